@@ -1,0 +1,1 @@
+"""Procedures, formulas and uncertainty budgets."""

@@ -1,0 +1,1 @@
+"""The arithmetic: from a procedure and a sheet to results with budgets. It imports no Django."""

@@ -1,0 +1,38 @@
+"""Decision rules: whether a result conforms to its limit."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Literal
+
+from common.text import Text, say
+
+Rule = Literal["simple", "guard-band", "jjf1094", "none"]
+Verdict = Literal["pass", "fail", "undecided"]
+
+RULES: dict[str, Text] = {
+    "none": say("No statement of conformity; limits are for reference only."),
+    "simple": say("Simple acceptance: pass if |E| ≤ limit."),
+    "guard-band": say("Guard band: pass if |E| ≤ limit − U, otherwise fail."),
+    "jjf1094": say(
+        "JJF 1094: while U ≤ limit/3, pass if |E| ≤ limit. "
+        "Otherwise pass if |E| ≤ limit − U, fail if |E| ≥ limit + U, and undecided in between."
+    ),
+}
+VERDICTS: dict[Verdict, Text] = {"fail": say("Fail"), "undecided": say("Undecided"), "pass": say("Pass")}
+
+
+def decide(rule: Rule, value: Fraction, limit: Fraction | None, expanded: Fraction | None) -> Verdict | None:
+    """`value` is unrounded and `expanded` is the reported U, or None for an item that has none by design."""
+    if rule == "none" or limit is None:
+        return None
+    error = abs(value)
+    if expanded is None or rule == "simple" or (rule == "jjf1094" and 3 * expanded <= limit):
+        return "pass" if error <= limit else "fail"
+    if error <= limit - expanded:
+        return "pass"
+    return "fail" if rule == "guard-band" or error >= limit + expanded else "undecided"
+
+
+def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
+    present = set(verdicts)
+    return next((verdict for verdict in VERDICTS if verdict in present), None)

@@ -1,0 +1,86 @@
+"""Runs the worked examples that a procedure carries, and compares them with their expected values."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from budgets.engine.compute import compute
+from budgets.engine.outcome import Outcome, Result
+from budgets.engine.procedure import Example, Expectation, Procedure
+from common.numbers import decimals_of, plain
+from common.problems import InputError, Problem
+from common.text import say
+
+
+@dataclass(frozen=True)
+class Comparison:
+    expected: Expectation
+    result: Result | None
+
+    @property
+    def obtained_u(self) -> str | None:
+        """u to as many decimals as the example gives."""
+        if self.expected.u is None or self.result is None or self.result.u is None:
+            return None
+        return f"{self.result.u:.{decimals_of(self.expected.u)}f}"
+
+    @property
+    def agrees(self) -> bool:
+        expected, result = self.expected, self.result
+        return (
+            result is not None
+            and (result.reported.value, result.reported.U) == (expected.value, expected.U)
+            and (expected.u is None or (self.obtained_u is not None and Decimal(self.obtained_u) == expected.u))
+            and expected.verdict in (None, result.verdict)
+        )
+
+
+@dataclass(frozen=True)
+class Trial:
+    example: Example
+    outcome: Outcome | None
+    comparisons: list[Comparison]
+    problems: list[Problem]
+
+
+def sheet_of(example: Example, procedure: Procedure) -> dict[str, Any]:
+    return {"procedure": procedure.code, **example.sheet}
+
+
+def run_examples(procedure: Procedure) -> list[Trial]:
+    return [_run(example, procedure, f"examples.{index}") for index, example in enumerate(procedure.examples)]
+
+
+def _run(example: Example, procedure: Procedure, path: str) -> Trial:
+    try:
+        outcome = compute(sheet_of(example, procedure), procedure)
+    except InputError as error:
+        problems = [problem.model_copy(update={"path": f"{path}.sheet.{problem.path}"}) for problem in error.problems]
+        return Trial(example, None, [], problems)
+    comparisons = [Comparison(expected, outcome.find(expected.result)) for expected in example.expect]
+    problems = [
+        _disagreement(comparison, outcome, f"{path}.expect.{index}")
+        for index, comparison in enumerate(comparisons)
+        if not comparison.agrees
+    ]
+    return Trial(example, outcome, comparisons, problems)
+
+
+def _disagreement(comparison: Comparison, outcome: Outcome, path: str) -> Problem:
+    expected, result = comparison.expected, comparison.result
+    if result is None:
+        known = ", ".join(result.key for result in outcome.results[:12])
+        text = say("The example has no result “{key}”. It has {known}.", key=expected.result[:80], known=known)
+    else:
+        verdict = result.verdict if expected.verdict else None
+        text = say(
+            "{key}: expected {expected}, obtained {obtained}.",
+            key=expected.result,
+            expected=_figures(expected.value, expected.U, None if expected.u is None else plain(expected.u), expected.verdict),
+            obtained=_figures(result.reported.value, result.reported.U, comparison.obtained_u, verdict),
+        )
+    return Problem(code="example", path=path, text=text)
+
+
+def _figures(value: str, expanded: str | None, u: str | None, verdict: str | None) -> str:
+    return ", ".join(filter(None, [value, expanded and f"U = {expanded}", u and f"u = {u}", verdict]))

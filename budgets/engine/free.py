@@ -1,0 +1,132 @@
+"""Free-standing budgets: any model with its inputs, outside a procedure."""
+
+import unicodedata
+from fractions import Fraction
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from budgets.engine import correlations, model, uncertainty
+from budgets.engine.budget import Budget, Component, Coverage, Input, evaluate
+from budgets.engine.formula import parse
+from budgets.engine.rounding import Rounding
+from common.numbers import plain
+from common.problems import InputError, Problem, Refusal
+from common.schema import Label, NonNegative, Number, Positive, Strict, validate
+from common.text import Text, say
+
+MAX_INPUTS = 100
+# The formula parser folds names in this way, so that µ and μ are one letter.
+Name = Annotated[str, AfterValidator(lambda name: unicodedata.normalize("NFKC", name).strip())]
+_FORMS = ({"value"}, {"value", "u"}, {"value", "U", "k"}, {"value", "half_width", "distribution"}, {"readings"})
+
+
+class FreeInput(Strict):
+    label: Label | None = None
+    unit: str = ""
+    value: Number | None = None
+    u: NonNegative | None = None
+    U: NonNegative | None = None
+    k: Positive | None = None
+    half_width: NonNegative | None = None
+    distribution: Literal["rectangular", "triangular", "arcsine"] | None = None
+    readings: Annotated[list[Number], Field(max_length=10_000)] | None = None
+    method: Literal["bessel", "range"] = "bessel"
+    pooled: list[list[Number]] = []
+    dof: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if {key for form in _FORMS for key in form if getattr(self, key) is not None} not in _FORMS:
+            text = say(
+                "An input is a value alone, a value with u, a value with U and k, "
+                "a value with half_width and distribution, or readings."
+            )
+            raise Refusal(text, "input_form")
+        if self.readings is None and (self.pooled or self.method == "range"):
+            raise Refusal(say("A method or pooled series needs readings."), "input_form")
+        if self.readings == []:
+            raise Refusal(say("There are no readings."), "too_few", "readings")
+        if self.dof is not None and self.dof < 0.5:
+            raise Refusal(say("Degrees of freedom must be at least 0.5."), path="dof")
+        return self
+
+    def series(self) -> list[Fraction]:
+        return [Fraction(reading) for reading in self.readings or []]
+
+    def estimate(self) -> Fraction:
+        return uncertainty.mean(self.series()) if self.value is None else Fraction(self.value)
+
+    def evaluation(self) -> uncertainty.Uncertainty:
+        if self.readings is not None:
+            found = self._scatter().of_mean(len(self.readings))
+            found.data = [plain(reading) for reading in self.readings]
+        elif self.U is not None and self.k is not None:
+            found = uncertainty.normal(Fraction(self.U), Fraction(self.k))
+        elif self.half_width is not None and self.distribution is not None:
+            found = uncertainty.within(Fraction(self.half_width), self.distribution)
+        else:
+            found = uncertainty.stated(Fraction(self.u or 0))
+            found.method = say("Exact") if self.u is None else found.method
+        found.dof = found.dof if self.dof is None else float(self.dof)
+        return found
+
+    def _scatter(self) -> uncertainty.Uncertainty:
+        series = self.series()
+        if self.pooled:
+            return uncertainty.pooled([[Fraction(reading) for reading in group] for group in self.pooled])
+        if self.method == "range":
+            return uncertainty.from_range(max(series) - min(series), len(series))
+        return uncertainty.bessel(series)
+
+
+class FreeBudget(Strict):
+    model: str
+    inputs: Annotated[dict[Name, FreeInput], Field(max_length=MAX_INPUTS)]
+    symbol: str = "y"
+    unit: str = ""
+    limit: Positive | None = None
+    correlations: list[tuple[Name, Name, Number]] = []
+    simultaneous: list[Name] = []
+    coverage: Coverage = Coverage()
+    rounding: Rounding = Rounding()
+
+
+def compute_budget(document: object) -> tuple[Budget, list[Problem]]:
+    """The budget and its warnings. Raises InputError."""
+    given = validate(FreeBudget, document)
+    try:
+        return _compute(given)
+    except Refusal as refusal:
+        raise InputError([refusal.at("model")]) from None
+
+
+def _compute(given: FreeBudget) -> tuple[Budget, list[Problem]]:
+    formula = parse(given.model)
+    problems = [fault.at("model") for fault in model.faults(formula, given.inputs)]
+    inputs, components = [], []
+    for name, item in given.inputs.items():
+        label = item.label or Text(name, name)
+        try:
+            components.append(Component(**dict(item.evaluation()), input=name, source=label))
+            inputs.append(Input(name=name, label=label, unit=item.unit, value=float(item.estimate())))
+        except Refusal as refusal:
+            problems.append(refusal.at(f"inputs.{name}"))
+    for name in given.simultaneous:
+        if name not in given.inputs or given.inputs[name].readings is None:
+            problems.append(Refusal(say("“{name}” is not an input with readings.", name=name)).at("simultaneous"))
+    if problems:
+        raise InputError(problems)
+
+    pairs = correlations.stated(given.correlations, given.inputs)
+    pairs += correlations.simultaneous({name: given.inputs[name].series() for name in given.simultaneous}, pairs)
+    value = model.run(formula, {name: item.estimate() for name, item in given.inputs.items()}, model.EXACT)
+    budget, warnings = evaluate(formula, value, inputs, components, pairs, given.coverage, given.rounding)
+    budget.symbol, budget.unit = given.symbol, given.unit
+    used = formula.names()
+    warnings += [
+        Problem(code="unused_input", path=f"inputs.{name}", text=say("The model does not use it."), level="warning")
+        for name in given.inputs
+        if name not in used
+    ]
+    return budget, warnings

@@ -1,0 +1,125 @@
+"""Reads a procedure file. Every mistake is reported at once, with its line."""
+
+import re
+import tomllib
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from budgets.engine.lint import lint
+from budgets.engine.model import unknown_name
+from budgets.engine.procedure import Procedure
+from common.problems import InputError, Problem, Refusal, with_suggestion
+from common.schema import validate
+from common.text import say, shorten
+
+SHIPPED = Path(__file__).resolve().parent.parent / "procedures"
+MAX_SOURCE_LENGTH = 300_000
+
+
+@lru_cache(maxsize=128)
+def load(source: str) -> Procedure:
+    """Raises InputError. The path of each problem begins with `line N`."""
+    if len(source) > MAX_SOURCE_LENGTH:
+        text = say("The procedure is longer than {limit} characters.", limit=MAX_SOURCE_LENGTH)
+        raise InputError([Problem(code="too_large", path="", text=text)])
+    try:
+        # Numbers stay as written: 0.1 is not a float.
+        document = tomllib.loads(source, parse_float=lambda written: written.replace("_", ""))
+        procedure = validate(Procedure, _expand_likes(document))
+        if problems := lint(procedure):
+            raise InputError(problems)
+    except InputError as error:
+        raise InputError(with_lines(error.problems, source)) from None
+    except (ValueError, RecursionError) as error:
+        place = re.search(r" \(at line (\d+).*| \(at end of document\)", str(error))
+        line = place[1] if place and place[1] else source.count("\n") + 1
+        text = say("This is not valid TOML: {why}.", why=str(error).removesuffix(place[0] if place else "")[:200])
+        raise InputError([Problem(code="syntax", path=f"line {line}", text=text)]) from None
+    return procedure
+
+
+def _expand_likes(document: dict[str, Any]) -> dict[str, Any]:
+    """A section with `like = "other"` is an earlier section, changed by the keys that it gives itself."""
+    sections = document.get("sections")
+    earlier: dict[str, Any] = {}
+    for name, section in sections.items() if isinstance(sections, dict) else ():
+        if isinstance(section, dict) and "like" in section:
+            like = str(section.pop("like"))
+            if like not in earlier:
+                raise InputError([unknown_name(like, earlier).at(f"sections.{name}.like")])
+            section = _merged(earlier[like], section)
+        earlier[name] = section
+    return document | {"sections": earlier} if earlier else document
+
+
+def _merged(base: Any, changes: Any) -> Any:
+    if isinstance(base, dict) and isinstance(changes, dict):
+        return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
+    return changes
+
+
+def with_lines(problems: list[Problem], source: str) -> list[Problem]:
+    lines = _key_lines(source)
+    located = sorted(((_line_of(problem.path, lines), problem) for problem in problems), key=lambda pair: pair[0])
+    return [problem.model_copy(update={"path": f"line {line}, {problem.path}"}) for line, problem in located]
+
+
+_KEY = r"""(?:[\w-]+|"[^"]*")(?:\s*\.\s*(?:[\w-]+|"[^"]*"))*"""
+
+
+def _key_lines(source: str) -> dict[str, int]:
+    """The line of each table, each key that begins a line, and each list item that does. tomllib keeps none."""
+    lines: dict[str, int] = {}
+    counts: dict[str, int] = {}
+    table = key = ""
+    in_long_text = False
+
+    def absolute(written: str) -> str:
+        path = ""
+        for part in re.split(r"\s*\.\s*", written.replace('"', "")):
+            path = f"{path}.{counts[path] - 1}.{part}" if path in counts else f"{path}.{part}"
+        return path
+
+    for number, line in enumerate(source.split("\n"), 1):
+        if in_long_text:
+            pass
+        elif header := re.fullmatch(rf"\s*\[(\[?)\s*({_KEY})\s*\]\]?\s*(#.*)?", line):
+            table = absolute(header[2])
+            if header[1]:
+                counts[table] = counts.get(table, 0) + 1
+                table += f".{counts[table] - 1}"
+            lines[table] = number
+        elif assignment := re.match(rf"\s*({_KEY})\s*=", line):
+            key = table + "." + re.sub(r'[\s"]', "", assignment[1])
+            lines[key] = number
+        elif re.match(r'\s*[{"]', line):
+            index = next(index for index in range(number) if f"{key}.{index}" not in lines)
+            lines[f"{key}.{index}"] = number
+        in_long_text ^= (line.count('"""') + line.count("'''")) % 2 == 1
+    return lines
+
+
+def _line_of(path: str, lines: dict[str, int]) -> int:
+    path = f".{path}"
+    while path:
+        if path in lines:
+            return lines[path]
+        if inner := [line for key, line in lines.items() if key.startswith(f"{path}.")]:
+            return min(inner)
+        path = path.rpartition(".")[0]
+    return 1
+
+
+@cache
+def shipped_sources() -> dict[str, str]:
+    """The procedures that come with Calibook, by code."""
+    return {path.stem: path.read_text(encoding="utf-8") for path in sorted(SHIPPED.glob("*.toml"))}
+
+
+def shipped(code: object) -> Procedure:
+    sources = shipped_sources()
+    if not isinstance(code, str) or code not in sources:
+        text = say("The procedure “{code}” is not one of {known}.", code=shorten(code), known=", ".join(sources))
+        raise Refusal(with_suggestion(text, str(code), sources), "unknown_procedure", "procedure")
+    return load(sources[code])

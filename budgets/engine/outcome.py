@@ -1,0 +1,76 @@
+"""What computing a sheet gives. It is plain data, which a snapshot stores and every page and PDF reads."""
+
+from pydantic import BaseModel
+
+from budgets.engine.budget import Budget
+from budgets.engine.decisions import Rule, Verdict
+from budgets.engine.sheet import Phase
+from common.problems import Level, Problem
+from common.text import Text
+
+Shown = str | list[str] | dict[str, str]
+
+
+class Result(Budget):
+    section: str
+    point: int | None
+    item: str
+    phase: Phase | None = None
+    label: Text
+    kind: str
+    limit: float | None = None
+    ratio: float | None = None
+    verdict: Verdict | None = None
+    relative_u: float | None = None
+    capability: str | None = None
+    lacks_study: bool = False
+
+    @property
+    def key(self) -> str:
+        """Such as `temperature.0.fluctuation`; a result of a whole section has its phase in the middle."""
+        middle = self.phase if self.point is None else self.point
+        return ".".join(str(part) for part in (self.section, middle, self.item) if part is not None)
+
+    @property
+    def printed(self) -> str:
+        return ("±" if self.kind == "plus_minus" else "") + self.reported.value
+
+
+class PointFigures(BaseModel):
+    """What the record prints for one point besides its results: means and labelled values."""
+
+    at: float | None = None
+    means: dict[str, Shown] = {}
+    values: dict[str, Shown] = {}
+
+
+class Layout(BaseModel):
+    name: str | None
+    label: Text | None
+    proposed: str | None
+    round: bool
+    width: float
+    height: float
+    unit: str
+    points: dict[str, tuple[float, float]]
+    positions: list[str]
+
+
+class Outcome(BaseModel):
+    procedure: str
+    version: int
+    results: list[Result]
+    verdict: Verdict | None
+    decision_rule: Rule
+    warnings: list[Problem]
+    errors: list[Problem] = []
+    figures: dict[str, list[PointFigures]] = {}
+    counts: dict[str, int] = {}
+    layout: Layout | None = None
+    standards_used: list[str] = []
+
+    def at_level(self, *levels: Level) -> list[Problem]:
+        return [problem for problem in (*self.errors, *self.warnings) if problem.level in levels]
+
+    def find(self, key: str) -> Result | None:
+        return next((result for result in self.results if result.key == key), None)

@@ -1,0 +1,194 @@
+"""Works out one result at one point: its value, budget, limit and verdict."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from budgets.engine import correlations, model, uncertainty
+from budgets.engine.budget import Budget, Component, Input, Origin, evaluate
+from budgets.engine.decisions import Rule, decide
+from budgets.engine.exact import divide
+from budgets.engine.outcome import Result
+from budgets.engine.procedure import ResultSpec
+from budgets.engine.rounding import Reported, Rounding, round_value, ten_digits
+from budgets.engine.scope import PointScope, Scope, SectionScope, Trace
+from budgets.engine.values import Absent, as_number, as_truth, present
+from common.numbers import plain, significant
+from common.problems import Problem, Refusal
+from common.text import Text, say
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the sheet chooses in place of the procedure's defaults."""
+
+    rule: Rule
+    rounding: dict[str, Rounding]
+
+
+def exact_value(scope: Scope, name: str) -> Fraction | Absent:
+    spec = scope.section.results[name]
+    if spec.when and not as_truth(scope.run(spec.when)):
+        return Absent(scope.path, spec.label)
+    if spec.value:
+        return scope.number(spec.value)
+    if spec.model:
+        values = {key: scope.number(item.value) for key, item in spec.inputs.items()}
+        return as_number(model.run(spec.model, values, model.EXACT))
+    errors = scope.lookup(spec.largest or "")
+    return errors if isinstance(errors, Absent) else max(abs(error) for error in errors)
+
+
+def most_decimals(trace: Trace) -> int:
+    """Among the readings that a figure came from."""
+    return max((entry.decimals for path, entry in trace.items() if path.startswith("sections.")), default=0)
+
+
+def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Result]) -> Result | None:
+    """None where the result does not apply. `earlier` holds the section's results so far."""
+    sheet, spec = scope.sheet, scope.section.results[name]
+    with sheet.tracing() as trace:
+        value = scope.lookup(name) if isinstance(scope, PointScope) else exact_value(scope, name)
+    if isinstance(value, Absent):
+        return None
+    unit = sheet.unit(spec.unit)
+    decimals = spec.decimals if spec.decimals is not None else 1 if unit == "%" else most_decimals(trace)
+    budget = Budget(value=float(value), reported=Reported(value=round_value(value, -decimals), U=None))
+    extras: dict[str, Any] = {}
+    limit_scope = scope
+    if isinstance(scope, SectionScope) and spec.largest:
+        limit_scope, source = _largest(scope, spec.largest, earlier)
+        if source is None:
+            return None
+        budget, extras = _absolute(source), {"capability": source.capability, "lacks_study": source.lacks_study}
+    elif spec.model:
+        try:
+            budget, extras = _budget(scope, name, value, settings)
+        except Refusal as refusal:
+            if refusal.code != "missing_study":
+                raise
+            sheet.report(Problem(code=refusal.code, path=refusal.path, text=refusal.text, level="block"))
+            extras = {"lacks_study": True}
+    else:
+        budget.inputs = [_bare_input(spec, unit, value, trace)]
+
+    result = Result(
+        **(dict(budget) | {"symbol": spec.symbol, "unit": unit}),
+        **extras,
+        section=scope.name,
+        point=scope.index,
+        item=name,
+        phase=scope.phase,
+        label=spec.label,
+        kind=spec.kind,
+    )
+    if spec.relative_to and result.u is not None:
+        result.relative_u = result.u * float(divide(Fraction(100), abs(scope.number(spec.relative_to))))
+    if spec.limit:
+        _judge(result, value, limit_scope.number(spec.limit), settings.rule, scope)
+    return result
+
+
+def _origins(trace: Trace) -> list[Origin]:
+    return [Origin(path=path, label=entry.label) for path, entry in trace.items()]
+
+
+def _bare_input(spec: ResultSpec, unit: str, value: Fraction, trace: Trace) -> Input:
+    formula = spec.value.source if spec.value else ""
+    return Input(name=spec.symbol, label=spec.label, unit=unit, value=float(value), formula=formula, origins=_origins(trace))
+
+
+def _largest(scope: SectionScope, item: str, earlier: list[Result]) -> tuple[Scope, Result | None]:
+    """The point with the largest absolute error, the first on a tie, and its result."""
+    points = [point for point in scope.points if not isinstance(point.lookup(item), Absent)]
+    worst = max(points, key=lambda point: abs(point.lookup(item)))
+    return worst, next((result for result in earlier if (result.point, result.item) == (worst.index, item)), None)
+
+
+def _absolute(source: Result) -> Budget:
+    budget = Budget(**{key: getattr(source, key) for key in Budget.model_fields}).model_copy(deep=True)
+    if budget.value < 0:
+        budget.value, budget.reported.value = -budget.value, budget.reported.value.removeprefix("-")
+        budget.model = budget.model and f"-({budget.model})"
+        for part in (*budget.inputs, *budget.components):
+            part.sensitivity = part.sensitivity and -part.sensitivity  # type: ignore[attr-defined]
+    return budget
+
+
+def _budget(scope: Scope, name: str, value: Fraction, settings: Settings) -> tuple[Budget, dict[str, Any]]:
+    sheet, spec = scope.sheet, scope.section.results[name]
+    assert spec.model
+    inputs, components = [], []
+    for key, item in spec.inputs.items():
+        with sheet.tracing() as trace:
+            estimate = float(scope.number(item.value))
+        inputs.append(
+            Input(
+                name=key,
+                label=item.label,
+                unit=sheet.unit(item.unit),
+                value=estimate,
+                formula=item.value.source,
+                origins=_origins(trace),
+            )
+        )
+        for part in item.components:
+            if part.when and not as_truth(scope.run(part.when)):
+                continue
+            with sheet.tracing() as trace:
+                found = present(scope.run(part.u))
+            if not isinstance(found, uncertainty.Uncertainty):
+                found = uncertainty.stated(as_number(found))
+            figures = dict(found) | ({"dof": float(part.dof)} if part.dof else {})
+            components.append(
+                Component(**figures, input=key, source=part.source, origins=_origins(trace), larger_of=part.larger_of)
+            )
+
+    pairs = correlations.stated(spec.correlations, spec.inputs)
+    together = {c.input: [Fraction(x) for x in c.data] for c in components if c.input in spec.simultaneous}
+    pairs += correlations.simultaneous(together, pairs)
+    item_key = f"{scope.name}.{name}"
+    rounding = settings.rounding.get(item_key) or spec.rounding or sheet.procedure.rounding
+    floor = _capability(scope, item_key)
+    coverage = spec.coverage or sheet.procedure.coverage
+    budget, warnings = evaluate(spec.model, value, inputs, components, pairs, coverage, rounding, floor)
+    for warning in warnings:
+        _warn(scope, name, warning.code, warning.text)
+    if not budget.U and not floor:
+        _warn(scope, name, "zero_uncertainty", say("The uncertainty comes out as zero."))
+    return budget, {"capability": plain(floor.normalize()) if floor > ten_digits(budget.U or 0) else None}
+
+
+def _capability(scope: Scope, item: str) -> Decimal:
+    """The accredited CMC at this point. Where ranges meet or overlap, the larger holds."""
+    floors = [Decimal(0)]
+    for capability in scope.sheet.sheet.capabilities:
+        if capability.item != item:
+            continue
+        points = scope.points if isinstance(scope, SectionScope) else [scope]
+        for at in [point.number(scope.section.at) for point in points] if scope.section.at else [None]:
+            low, high = capability.low, capability.high
+            if at is None or ((low is None or low <= at) and (high is None or at <= high)):
+                floors.append(capability.U + (capability.relative or 0) * abs(Decimal(significant(at or 0))))
+    return max(floors)
+
+
+def _judge(result: Result, value: Fraction, limit: Fraction, rule: Rule, scope: Scope) -> None:
+    if limit < 0:
+        raise Refusal(say("{name}: the limit is negative.", name=result.label), "negative")
+    result.limit = float(limit)
+    if result.lacks_study:
+        return
+    expanded = None if result.reported.U is None else Fraction(result.reported.U)
+    result.verdict = decide(rule, value, limit, expanded)
+    if expanded and result.kind == "error":
+        result.ratio = float(limit / expanded)
+        if limit < 3 * expanded:
+            ratio = round_value(Fraction(int(100 * limit / expanded), 100), -2)
+            _warn(scope, result.item, "low_ratio", say("The limit is only {ratio} times U, below 3.", ratio=ratio))
+
+
+def _warn(scope: Scope, item: str, code: str, cause: Text) -> None:
+    text = say("{name}: {cause}", name=scope.section.results[item].label, cause=cause)
+    scope.sheet.report(Problem(code=code, path=scope.path, text=text, level="warning"))
