@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from common.problems import InputError, Refusal
+from common.schema import MAX_DOCUMENT_BYTES, decode, read_json
 
 
 class FileCommand(BaseCommand):
@@ -48,6 +49,15 @@ def _causes(error: InputError | Refusal | OSError, path: Path) -> list[str]:
         return [str(error.at())]
     other = error.filename and Path(error.filename) != path
     return [f"{error.filename}: {error.strerror}" if other else str(error.strerror or error)]
+
+
+def read_text(path: Path) -> str:
+    with path.open("rb") as file:
+        return decode(file.read(MAX_DOCUMENT_BYTES + 1))
+
+
+def read_document(path: Path) -> Any:
+    return read_json(read_text(path))
 
 
 def text_table(rows: list[list[str]]) -> str:

@@ -30,6 +30,10 @@ class Text:
         return self.en
 
 
+def translated(english: str) -> Text:
+    return Text(_CHINESE.gettext(english) if english else "", english)
+
+
 def say(template: str, /, **values: object) -> Text:
     """Fill an English `{name}` template and its Chinese translation from the catalogue."""
     chinese = {name: value.zh if isinstance(value, Text) else value for name, value in values.items()}

@@ -1,0 +1,1 @@
+"""Users, roles, the laboratory's profile, stored files and the audit trail."""

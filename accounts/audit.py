@@ -1,0 +1,99 @@
+"""The audit trail: who changed what, when, from what, to what and why, in one hash chain."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import connection, models, transaction
+from django.utils import timezone
+
+from accounts.models import AuditEntry, AuditHead, User
+
+Change = dict[str, Any]
+_NEVER_LOGGED = {"id", "password", "last_login"}
+
+
+@contextmanager
+def changing() -> Iterator[None]:
+    """A transaction that holds the laboratory's one write lock.
+
+    The chain makes writers queue anyway. Taking the lock first gives PostgreSQL the behaviour of
+    SQLite's IMMEDIATE transactions: what is read inside cannot change, and nothing can deadlock.
+    """
+    with transaction.atomic():
+        if connection.features.has_select_for_update:
+            AuditHead.objects.select_for_update().get_or_create(pk=1)
+        yield
+
+
+def subject_of(instance: models.Model) -> str:
+    return f"{instance._meta.model_name}:{instance.pk}"
+
+
+def log(
+    actor: User | None, action: str, instance: models.Model, changes: Sequence[Change] = (), reason: str = ""
+) -> AuditEntry:
+    """Call inside `changing()`. An actor of None is Calibook itself."""
+    head, _created = AuditHead.objects.select_for_update().get_or_create(pk=1)
+    entry = AuditEntry(
+        id=head.sequence + 1,
+        at=timezone.now(),
+        actor=actor,
+        actor_name=actor.name if actor else "Calibook",
+        action=action,
+        subject=subject_of(instance),
+        subject_name=str(instance),
+        changes_json=json.dumps(list(changes), ensure_ascii=False, default=str),
+        reason=reason,
+    )
+    entry.hash = entry.chained_to(head.hash)
+    entry.save(force_insert=True)
+    AuditHead.objects.filter(pk=1).update(sequence=entry.id, hash=entry.hash)
+    return entry
+
+
+def change(field: str, old: Any, new: Any) -> Change:
+    return {"field": field, "old": old, "new": new}
+
+
+def save(actor: User | None, instance: models.Model, reason: str = "", under: models.Model | None = None) -> None:
+    """Save a row and log each field that differs from the stored one, in the history of `under` if given."""
+    with changing():
+        stored = type(instance)._default_manager.filter(pk=instance.pk).first() if instance.pk else None
+        instance.save()
+        changes = []
+        for field in instance._meta.concrete_fields:
+            old, new = getattr(stored, field.attname, None), getattr(instance, field.attname)
+            if field.name not in _NEVER_LOGGED and old != new and (old or new):
+                changes.append(change(f"{instance._meta.label_lower}.{field.name}", old, new))
+        if changes:
+            name = str(instance) if under else ""
+            log(actor, "changed" if stored else "created", under or instance, _marked(changes, name), reason)
+
+
+def _marked(changes: list[Change], name: str) -> list[Change]:
+    return [item | {"of": name} for item in changes] if name else changes
+
+
+def history(instance: models.Model) -> models.QuerySet[AuditEntry]:
+    return AuditEntry.objects.filter(subject=subject_of(instance)).order_by("id")
+
+
+def chain_faults() -> Iterator[str]:
+    # The head is read first: entries added while this runs lie beyond it.
+    head = AuditHead.objects.filter(pk=1).first() or AuditHead()
+    previous, expected = "", 1
+    for entry in AuditEntry.objects.filter(id__lte=head.sequence).order_by("id").iterator(chunk_size=2000):
+        if entry.id != expected:
+            yield f"audit entries {expected} to {entry.id - 1} are missing"
+        elif entry.chained_to(previous) != entry.hash:
+            yield f"audit entry {entry.id} ({entry.action}, {entry.subject_name}) does not match its hash"
+        previous, expected = entry.hash, entry.id + 1
+    if expected <= head.sequence:
+        yield f"audit entries {expected} to {head.sequence} are missing"
+    elif previous != head.hash:
+        yield f"audit entry {head.sequence} is not the one that the chain ended with"
+    last = AuditEntry.objects.order_by("id").last()
+    if last and not AuditHead.objects.filter(sequence__gte=last.id).exists():
+        yield f"audit entry {last.id} lies beyond the end of the chain"

@@ -1,0 +1,79 @@
+"""Audit entries in words."""
+
+import json
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import FieldDoesNotExist
+from django.db import models
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.models import AuditEntry
+from common.text import Text
+from web.forms import local
+from web.pages import Column, table
+
+ACTIONS = {
+    "created": _("Created"),
+    "changed": _("Changed"),
+    "removed": _("Removed"),
+    "entered": _("Entered"),
+    "imported": _("Imported"),
+    "password_reset": _("Password reset"),
+    "password_set": _("Password set"),
+    "submitted": _("Submitted"),
+    "checked": _("Checked"),
+    "approved": _("Approved"),
+    "returned": _("Returned"),
+    "cancelled": _("Cancelled"),
+    "issued": _("Issued"),
+    "replaced": _("Replaced"),
+    "withdrawn": _("Withdrawn"),
+    "published": _("Published"),
+    "revoked": _("Revoked"),
+}
+
+
+def _field_name(change: audit.Change) -> str:
+    if "label" in change:
+        return local(Text(**change["label"]))
+    try:
+        app, model, name = change["field"].split(".")
+        label = str(capfirst(apps.get_model(app, model)._meta.get_field(name).verbose_name))
+    except (ValueError, LookupError, FieldDoesNotExist):
+        label = change["field"]
+    return f"{change['of']} · {label}" if "of" in change else label
+
+
+def _shown(value: Any) -> str:
+    if value is None or value == "":
+        return "∅"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else str(value)
+
+
+def describe(entry: AuditEntry) -> str:
+    return "\n".join(
+        f"{_field_name(c)}: {_shown(c.get('old_shown', c['old']))} → {_shown(c.get('new_shown', c['new']))}"
+        for c in entry.changes
+    )
+
+
+COLUMNS = [
+    Column("#", "id"),
+    Column(_("When"), "at"),
+    Column(_("Who"), "actor_name"),
+    Column(_("Action"), lambda entry: ACTIONS.get(entry.action, entry.action)),
+    Column(_("Subject"), "subject_name"),
+    Column(_("Changes"), describe),
+    Column(_("Reason"), "reason"),
+    Column("SHA-256", "hash", on_page=False),
+]
+
+
+def recent(instance: models.Model) -> dict[str, Any]:
+    """What `accounts/history.html` draws."""
+    entries = audit.history(instance).reverse()[:10]
+    columns = [column for column in COLUMNS if column.value != "subject_name"]
+    return {"subject": audit.subject_of(instance), "table": table(entries, columns)}

@@ -1,0 +1,108 @@
+"""The system's fonts and text libraries: whether they are there, and which characters they can print."""
+
+import ctypes.util
+import shutil
+import subprocess
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
+
+import uharfbuzz
+
+from common.problems import Refusal
+from common.text import Text, say
+
+FAMILY = "Noto Serif CJK SC"
+STYLES = {"Regular": 400, "Bold": 700}
+# Library → the Debian package that has it.
+_LIBRARIES = {
+    "pango-1.0": "libpango-1.0-0",
+    "pangoft2-1.0": "libpangoft2-1.0-0",
+    "harfbuzz-subset": "libharfbuzz-subset0",
+}
+
+
+def _fontconfig(pattern: str, output: str) -> str:
+    return subprocess.run(["fc-list", "--format", output, pattern], capture_output=True, text=True, check=True).stdout
+
+
+@cache
+def locate(style: str) -> tuple[Path, int] | None:
+    found = sorted(_fontconfig(f"{FAMILY}:style={style}", "%{index} %{file}\n").splitlines())
+    if not found:
+        return None
+    index, file = found[0].split(" ", 1)
+    return Path(file), int(index)
+
+
+def missing_packages() -> dict[str, str]:
+    """What is missing, in words, by the Debian package that supplies it."""
+    missing = {
+        package: f"the library {name}" for name, package in _LIBRARIES.items() if not ctypes.util.find_library(name)
+    }
+    if not shutil.which("fc-list"):
+        missing["fontconfig"] = "the program fc-list"
+    elif not all(map(locate, STYLES)):
+        missing["fonts-noto-cjk"] = f"the font {FAMILY}"
+    return missing
+
+
+@cache
+def require_packages() -> None:
+    if missing := missing_packages():
+        text = say("PDFs cannot be made without {what}. Install it with: {command}",
+                   what=", ".join(missing.values()), command="sudo apt-get install " + " ".join(missing))  # fmt: skip
+        raise Refusal(text, "system")
+
+
+def _is_common(character: str) -> bool:
+    try:
+        character.encode("gb2312")
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def cut_font(style: str) -> bytes:
+    """The font cut down to GB 2312 and the usual symbols.
+
+    Each PDF copies and subsets the whole of every font that it uses, so a small one is much faster.
+    The full font stands behind it for rare characters.
+    """
+    located = locate(style)
+    assert located
+    face = uharfbuzz.Face(uharfbuzz.Blob.from_file_path(located[0]), located[1])
+    plan = uharfbuzz.SubsetInput()
+    plan.unicode_set.update({code for code in face.unicodes if code < 0x2700 or _is_common(chr(code))})
+    plan.layout_feature_tag_set.clear()
+    plan.flags = uharfbuzz.SubsetFlags.DESUBROUTINIZE | uharfbuzz.SubsetFlags.NO_HINTING
+    return bytes(uharfbuzz.subset(face, plan).blob.data)
+
+
+@lru_cache(maxsize=10_000)
+def _has_glyph(character: str) -> bool:
+    # A colour font's glyphs are pictures, which are not searchable text.
+    return bool(_fontconfig(f":charset={ord(character):x}:color=false", "."))
+
+
+def unprintable(text: str) -> list[str]:
+    """The characters for which no installed font has a glyph."""
+    rare = (c for c in dict.fromkeys(text) if not c.isascii() and not _is_common(c))
+    invisible = ("Cf", "Zs", "Zl", "Zp")
+    return [
+        c
+        for c in rare
+        if unicodedata.category(c) not in invisible and not "\ufe00" <= c <= "\ufe0f" and not _has_glyph(c)
+    ]
+
+
+def spelled_out(text: str) -> str:
+    """For working documents, which quote whatever was once typed: [U+1F600] in place of an empty box."""
+    return text.translate({ord(character): f"[U+{ord(character):04X}]" for character in unprintable(text)})
+
+
+def no_glyphs(characters: list[str]) -> Text:
+    shown = ", ".join(f"{character} (U+{ord(character):04X})" for character in characters[:10])
+    return say(
+        "No installed font can print {characters}. Change the text, or install a font that has it.", characters=shown
+    )

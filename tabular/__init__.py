@@ -1,0 +1,1 @@
+"""Tables in files: reading loggers' exports and spreadsheets, and writing workbooks. It imports no Django."""

@@ -1,0 +1,64 @@
+"""Showing bilingual text and numbers. These are built in to every template."""
+
+from datetime import date, datetime
+from typing import Any
+
+from django import template
+from django.utils import timezone
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import SafeString
+
+from common.numbers import significant
+from common.text import Text, translated
+from web.forms import local
+
+register = template.Library()
+
+
+@register.filter
+def t(text: Any) -> Any:
+    """A Text in the reader's language."""
+    return local(text) if isinstance(text, Text) else text
+
+
+@register.filter
+def per(unit: str) -> SafeString:
+    """A unit as it follows a column's name: `/ mm`, `/ (℃/min)`."""
+    return (
+        format_html(' <span class="unit">/ {}</span>', f"({unit})" if "/" in unit else unit) if unit else SafeString()
+    )
+
+
+@register.simple_tag(takes_context=True)
+def label(context: template.Context, text: Any, unit: str = "") -> SafeString:
+    """In the reader's language on a page; in Chinese with English beside it where `bilingual` is set."""
+    suffix = per(unit)
+    if not context.get("bilingual"):
+        return format_html("{}{}", t(text), suffix)
+    # Documents are rendered in English, so a plain string here is a key of the catalogue.
+    both = text if isinstance(text, Text) else translated(str(text))
+    if both.zh == both.en:
+        return format_html("{}{}", both.zh, suffix)
+    return format_html('{}{} <span class="en" lang="en">{}</span>', both.zh, suffix, both.en)
+
+
+@register.filter
+def sig(number: float | None, digits: int = 3) -> str:
+    return "—" if number is None or number == "" else significant(number, digits)
+
+
+@register.filter(name="iso")
+def iso(moment: date | None) -> str:
+    if isinstance(moment, datetime):
+        return timezone.localtime(moment).strftime("%Y-%m-%d %H:%M")
+    return moment.isoformat() if moment else "—"
+
+
+@register.filter
+def item(mapping: Any, key: Any) -> Any:
+    return mapping.get(key, "") if mapping else ""
+
+
+@register.filter
+def or_dash(value: Any) -> SafeString:
+    return conditional_escape("—" if value in (None, "") else value)
