@@ -65,7 +65,6 @@ def compute_draft(sheet: Sheet, procedure: Procedure) -> Outcome:
         f"{name}.{key}": scope.count(spec) or USUAL_COUNT
         for name, section in procedure.sections.items()
         for key, spec in section.of_kind("series", "channels")
-        if scope.points[name]
     }
     return Outcome(
         procedure=procedure.code,
@@ -186,7 +185,9 @@ def _figures(point: PointScope) -> PointFigures:
             with sheet.reporting(_place(point)), sheet.tracing() as trace:
                 value = point.lookup(name)
                 if not isinstance(value, Absent):
-                    figures.values[name] = _shown(value, most_decimals(trace) if spec.decimals is None else spec.decimals)
+                    figures.values[name] = _shown(
+                        value, most_decimals(trace) if spec.decimals is None else spec.decimals
+                    )
     if point.section.at:
         try:
             figures.at = float(point.number(point.section.at))

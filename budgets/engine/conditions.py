@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from budgets.engine.procedure import Limits
+from budgets.engine.procedure import Environment, Limits
 from budgets.engine.scope import SheetScope
 from budgets.engine.sheet import AMBIENT, EnvironmentLog
 from common.numbers import parse_clock, parse_decimal, plain, significant
@@ -16,6 +16,17 @@ def describe_limits(limits: Limits, unit: str) -> str:
     if low and high:
         return f"({low}～{high}) {unit}"
     return f"≤ {high} {unit}" if high else f"≥ {low} {unit}" if low else ""
+
+
+def describe_environment(environment: Environment) -> str:
+    parts = []
+    for quantity, (_, unit) in AMBIENT.items():
+        limits: Limits = getattr(environment, quantity)
+        parts += [
+            describe_limits(limits, unit),
+            f"≤ {plain(limits.change_per_hour)} {unit}/h" if limits.change_per_hour else "",
+        ]
+    return "; ".join(filter(None, parts))
 
 
 def check_environment(scope: SheetScope, log: EnvironmentLog) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Literal
 
+from budgets.engine.rounding import round_value
 from common.text import Text, say
 
 Rule = Literal["simple", "guard-band", "jjf1094", "none"]
@@ -36,3 +37,8 @@ def decide(rule: Rule, value: Fraction, limit: Fraction | None, expanded: Fracti
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
     present = set(verdicts)
     return next((verdict for verdict in VERDICTS if verdict in present), None)
+
+
+def ratio_text(ratio: Fraction) -> str:
+    """Cut, not rounded: 2.999 must not read as the 3.00 that would suffice."""
+    return round_value(Fraction(int(100 * ratio), 100), -2)

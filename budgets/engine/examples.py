@@ -76,7 +76,9 @@ def _disagreement(comparison: Comparison, outcome: Outcome, path: str) -> Proble
         text = say(
             "{key}: expected {expected}, obtained {obtained}.",
             key=expected.result,
-            expected=_figures(expected.value, expected.U, None if expected.u is None else plain(expected.u), expected.verdict),
+            expected=_figures(
+                expected.value, expected.U, None if expected.u is None else plain(expected.u), expected.verdict
+            ),
             obtained=_figures(result.reported.value, result.reported.U, comparison.obtained_u, verdict),
         )
     return Problem(code="example", path=path, text=text)

@@ -2,13 +2,14 @@
 
 import unicodedata
 from fractions import Fraction
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from budgets.engine import correlations, model, uncertainty
 from budgets.engine.budget import Budget, Component, Coverage, Input, evaluate
 from budgets.engine.formula import parse
+from budgets.engine.monte_carlo import simulate
 from budgets.engine.rounding import Rounding
 from common.numbers import plain
 from common.problems import InputError, Problem, Refusal
@@ -130,3 +131,14 @@ def _compute(given: FreeBudget) -> tuple[Budget, list[Problem]]:
         if name not in used
     ]
     return budget, warnings
+
+
+def budget_answer(document: object, monte_carlo: bool = False, seed: int = 1) -> dict[str, Any]:
+    """The output of the `budget` command. Raises InputError or Refusal."""
+    budget, warnings = compute_budget(document)
+    answer = budget.model_dump(mode="json")
+    if monte_carlo:
+        run = simulate(budget, seed)
+        answer["monte_carlo"] = run.model_dump(mode="json")
+        warnings += run.warnings
+    return answer | {"warnings": [warning.model_dump(mode="json") for warning in warnings]}

@@ -1,5 +1,7 @@
 """What computing a sheet gives. It is plain data, which a snapshot stores and every page and PDF reads."""
 
+from typing import Any
+
 from pydantic import BaseModel
 
 from budgets.engine.budget import Budget
@@ -68,6 +70,12 @@ class Outcome(BaseModel):
     counts: dict[str, int] = {}
     layout: Layout | None = None
     standards_used: list[str] = []
+
+    def answer(self) -> dict[str, Any]:
+        """The output of the `compute` command."""
+        return self.model_dump(
+            mode="json", include={"procedure", "version", "results", "verdict", "decision_rule", "warnings"}
+        )
 
     def at_level(self, *levels: Level) -> list[Problem]:
         return [problem for problem in (*self.errors, *self.warnings) if problem.level in levels]

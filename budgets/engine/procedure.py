@@ -19,7 +19,7 @@ from common.text import Text, say, shorten
 MAX_POINTS = 200
 MAX_READINGS = 1000
 MAX_CHANNELS = 200
-POINT_KEYS = ("id", "phase", "picks")
+POINT_KEYS = ("id", "phase", "picks", "rows")
 
 
 def _formula(written: Any) -> Node:
@@ -180,6 +180,10 @@ class Section(Strict):
     checks: list[Check] = []
     results: Annotated[dict[Name, ResultSpec], Field(min_length=1)]
     certificate: CertificateLayout = CertificateLayout()
+
+    @property
+    def has_grid(self) -> bool:
+        return any(self.of_kind("channels"))
 
     def of_kind(self, *kinds: str) -> Iterator[tuple[str, FieldSpec]]:
         return ((name, spec) for name, spec in self.fields.items() if spec.kind in kinds)

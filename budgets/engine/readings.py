@@ -117,7 +117,9 @@ class FieldReader:
         if not isinstance(typed, list):
             raise Refusal(say("This must be a list."), "wrong_kind", path)
         if not 1 <= len(typed) <= MAX_READINGS:
-            text = say("A series has 1 to {limit} readings; this one has {count}.", limit=MAX_READINGS, count=len(typed))
+            text = say(
+                "A series has 1 to {limit} readings; this one has {count}.", limit=MAX_READINGS, count=len(typed)
+            )
             raise Refusal(text, "too_large" if typed else "blank", path)
         numbers = []
         for index, cell in enumerate(typed):

@@ -7,7 +7,7 @@ from typing import Any
 
 from budgets.engine import correlations, model, uncertainty
 from budgets.engine.budget import Budget, Component, Input, Origin, evaluate
-from budgets.engine.decisions import Rule, decide
+from budgets.engine.decisions import Rule, decide, ratio_text
 from budgets.engine.exact import divide
 from budgets.engine.outcome import Result
 from budgets.engine.procedure import ResultSpec
@@ -96,7 +96,9 @@ def _origins(trace: Trace) -> list[Origin]:
 
 def _bare_input(spec: ResultSpec, unit: str, value: Fraction, trace: Trace) -> Input:
     formula = spec.value.source if spec.value else ""
-    return Input(name=spec.symbol, label=spec.label, unit=unit, value=float(value), formula=formula, origins=_origins(trace))
+    return Input(
+        name=spec.symbol, label=spec.label, unit=unit, value=float(value), formula=formula, origins=_origins(trace)
+    )
 
 
 def _largest(scope: SectionScope, item: str, earlier: list[Result]) -> tuple[Scope, Result | None]:
@@ -185,7 +187,7 @@ def _judge(result: Result, value: Fraction, limit: Fraction, rule: Rule, scope: 
     if expanded and result.kind == "error":
         result.ratio = float(limit / expanded)
         if limit < 3 * expanded:
-            ratio = round_value(Fraction(int(100 * limit / expanded), 100), -2)
+            ratio = ratio_text(limit / expanded)
             _warn(scope, result.item, "low_ratio", say("The limit is only {ratio} times U, below 3.", ratio=ratio))
 
 

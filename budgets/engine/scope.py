@@ -196,7 +196,9 @@ class PointScope(Scope):
         self.index, self._value_of_result = index, value_of_result
         self._computed: dict[str, tuple[Any, Trace]] = {}
         sheet.check_keys(typed, [*self.section.fields, *POINT_KEYS], path)
-        self.entries = {key: sheet.read(spec, typed.get(key), f"{path}.{key}") for key, spec in self.section.fields.items()}
+        self.entries = {
+            key: sheet.read(spec, typed.get(key), f"{path}.{key}") for key, spec in self.section.fields.items()
+        }
         for key, entry in self.entries.items():
             spec = self.section.fields[key]
             if isinstance(entry.value, Absent) and not spec.optional and spec.kind != "study":

@@ -61,3 +61,4 @@ class Sheet(Strict):
     layout: LayoutChoice = LayoutChoice()
     wiring: dict[str, str] = {}
     capabilities: list[Capability] = []
+    picks: dict[str, list[int]] = {}  # which entries of the register the standards came from; not computed with

@@ -72,7 +72,7 @@ class Standard(Strict):
             reading = Fraction(self.value)
         if self.mpe_relative and reading is None:
             raise Refusal(say("The standard has a relative MPE, and there is no reading to apply it to."), "missing")
-        mpe = Fraction(self.mpe or 0) + Fraction(self.mpe_relative or 0) * abs(reading or 0)
+        mpe = Fraction(self.mpe or 0) + Fraction(self.mpe_relative or 0) * abs(reading or Fraction(0))
         found = uncertainty.within(mpe)
         found.method = say("MPE = ±{mpe}", mpe=significant(mpe, 6))
         return found

@@ -1,0 +1,89 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import STAFF, User
+from budgets.engine.procedure import Environment, Procedure
+from budgets.engine.sheet import AMBIENT
+from budgets.models import Confirmation
+from common.schema import validate
+from web.fields import FigureField, RowsField
+from web.forms import as_validation_error, local, reason_field
+
+_BOUNDS = {"min": _("lowest"), "max": _("highest"), "change_per_hour": _("change per hour")}
+_ALWAYS_STATED = ("temperature_min", "temperature_max", "humidity_max")
+
+
+class ConfirmationForm(forms.Form):
+    document_number = Confirmation._meta.get_field("document_number").formfield()
+
+    def __init__(self, procedure: Procedure, confirmation: Confirmation | None, **options: Any) -> None:
+        super().__init__(**options)
+        self.procedure = procedure
+        limits = (confirmation and confirmation.environment_limits) or procedure.environment.model_dump()
+        self.initial["document_number"] = confirmation.document_number if confirmation else ""
+        for quantity, (name, unit) in AMBIENT.items():
+            for bound, word in _BOUNDS.items():
+                if bound != "change_per_hour" or quantity == "temperature":
+                    key = f"{quantity}_{bound}"
+                    self.fields[key] = FigureField(
+                        label=f"{local(name)}, {word} / {unit}",
+                        signed=bound != "change_per_hour",
+                        initial=limits[quantity].get(bound),
+                        required=procedure.environment_from_laboratory and key in _ALWAYS_STATED,
+                    )
+        if confirmation:
+            self.fields["reason"] = reason_field()
+        self.fields["agreed"] = forms.BooleanField(
+            label=_("I have compared this procedure and its assumptions with our copy of that document.")
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        limits = {q: {bound: data.get(f"{q}_{bound}") or None for bound in _BOUNDS} for q in AMBIENT}
+        with as_validation_error():
+            checked = validate(Environment, limits)
+        for quantity in AMBIENT:
+            bounds = getattr(checked, quantity)
+            if bounds.min is not None and bounds.max is not None and bounds.min >= bounds.max:
+                self.add_error(f"{quantity}_max", _("The range must end above its start."))
+        return data | {"limits": None if checked == self.procedure.environment else limits}
+
+
+class AuthorisationForm(forms.Form):
+    authorised = forms.TypedMultipleChoiceField(
+        label=_("Authorised people"), coerce=int, required=False, widget=forms.CheckboxSelectMultiple
+    )
+    reason = reason_field(required=False)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        staff = [user for user in User.objects.order_by("name") if user.has_role(*STAFF)]
+        self.fields["authorised"].choices = [(user.pk, f"{user} ({user.role_names()})") for user in staff]  # type: ignore[attr-defined]
+
+
+class CapabilityForm(forms.Form):
+    def __init__(self, procedure: Procedure, **options: Any) -> None:
+        super().__init__(**options)
+        items = [
+            (f"{name}.{item}", f"{local(section.title)}: {local(result.label)} / {result.unit}")
+            for name, section in procedure.sections.items()
+            for item, result in section.results.items()
+            if result.model
+        ]
+        columns = {
+            "item": forms.ChoiceField(label=_("Item"), choices=items),
+            "low": FigureField(label=_("For points from"), signed=True, required=False),
+            "high": FigureField(label=_("For points to"), signed=True, required=False),
+            "U": FigureField(label="U"),
+            "relative": FigureField(label=_("plus this × the point"), required=False),
+        }
+        self.fields["capabilities"] = RowsField(columns, label=_("Accredited capabilities (CMC)"), required=False)
+        self.fields["reason"] = reason_field(required=bool(self.initial.get("capabilities")))
+
+    def clean_capabilities(self) -> list[dict[str, str]]:
+        rows: list[dict[str, str]] = self.cleaned_data["capabilities"]
+        if any(float(row.get("low", "-inf")) > float(row.get("high", "inf")) for row in rows):
+            raise forms.ValidationError(_("The range must end above its start."))
+        return rows

@@ -1,0 +1,1 @@
+"""Customers, their instruments, the laboratory's standards and its repeatability studies."""

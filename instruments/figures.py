@@ -1,0 +1,81 @@
+"""What the register says of a standard, in the form that a sheet carries."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from common.numbers import plain
+from common.problems import Refusal
+from common.text import say
+from common.units import conversion
+from instruments.models import Calibration
+
+Figures = dict[str, Any]
+
+
+def drift_since_previous(calibration: Calibration) -> Decimal | None:
+    """The largest change of the value, or of a correction at the same point and channel."""
+    history = list(calibration.standard.calibrations.all())
+    position = history.index(calibration)
+    if not position:
+        return None
+    before, after = (_comparable(c) for c in history[position - 1 : position + 1])
+    return max((abs(after[key] - before[key]) for key in before.keys() & after.keys()), default=None)
+
+
+def _comparable(calibration: Calibration) -> dict[object, Decimal]:
+    figures: dict[object, Decimal] = {
+        (Decimal(point["at"]), point.get("channel")): Decimal(point["correction"]) for point in calibration.points
+    }
+    return figures | ({"value": Decimal(calibration.value)} if calibration.value else {})
+
+
+def as_on_sheet(calibration: Calibration, unit: str, preferred: str) -> Figures:
+    """In `unit`. `preferred` is how the procedure would use it where the register leaves that open."""
+    standard = calibration.standard
+    factor = conversion(standard.unit, unit or standard.unit)
+    if factor is None:
+        raise Refusal(say("{name} is in {own}, and {unit} is needed.", name=standard, own=standard.unit, unit=unit))
+
+    def scaled(figure: str | Decimal) -> str:
+        return plain(Decimal(figure) * factor)
+
+    has_mpe, has_certificate = calibration.mpe or calibration.mpe_relative, calibration.U or calibration.points
+    use = standard.use or ("nominal" if has_mpe and (preferred == "nominal" or not has_certificate) else "certified")
+    drift = drift_since_previous(calibration)
+    in_unit = {
+        "value": (standard.nominal or calibration.value) if use == "nominal" else calibration.value,
+        "U": calibration.U,
+        "mpe": calibration.mpe,
+        "resolution": standard.resolution,
+        "drift": standard.drift if drift is None else plain(drift),
+    }
+    figures: Figures = {"name": str(standard), "use": use}
+    figures |= {key: scaled(figure) for key, figure in in_unit.items() if figure}
+    figures |= {key: figure for key in ("k", "mpe_relative") if (figure := getattr(calibration, key))}
+    if standard.range_low:
+        figures["range"] = [scaled(standard.range_low), scaled(standard.range_high)]
+    if calibration.points:
+        figures["points"] = [p | {key: scaled(p[key]) for key in ("at", "correction", "U")} for p in calibration.points]
+    return figures
+
+
+def combined(parts: Sequence[Figures]) -> Figures:
+    """Weights used together. Their errors are correlated, so MPEs and uncertainties add plainly."""
+    if len(parts) == 1:
+        return parts[0]
+
+    def total(key: str) -> str:
+        for part in parts:
+            if key not in part:
+                raise Refusal(say("{name} has no value, U or MPE to add to the others.", name=part["name"]))
+        return plain(sum((Decimal(part[key]) for part in parts), Decimal(0)))
+
+    figures: Figures = {"name": " + ".join(part["name"] for part in parts), "value": total("value")}
+    if all(part["use"] == "nominal" for part in parts):
+        return figures | {"use": "nominal", "mpe": total("mpe")}
+    if any(part["use"] == "nominal" for part in parts):
+        raise Refusal(say("Weights used together must all be used at nominal value, or all at certified value."))
+    total("U")
+    expanded = sum(2 * Decimal(part["U"]) / Decimal(part["k"]) for part in parts)
+    return figures | {"use": "certified", "U": plain(Decimal(expanded)), "k": "2"}

@@ -1,0 +1,138 @@
+"""The rules for entries in the register. Pages, spreadsheet imports and the API all use these forms."""
+
+from collections import Counter
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.uploads import keep_scan
+from common.units import canonical_unit
+from instruments.models import Calibration, Customer, Instrument, Standard
+from web.fields import FigureField, RowsField
+from web.forms import DateInput, Upload, as_validation_error, reason_field
+
+SignedFigure = partial(FigureField, signed=True)
+
+
+class EntryForm(forms.ModelForm):
+    def together(self, first: str, second: str) -> bool:
+        """Whether both are given. One without the other is an error."""
+        given = [name for name in (first, second) if self.cleaned_data.get(name) or name in self.errors]
+        if len(given) == 1:
+            missing = second if given == [first] else first
+            self.add_error(missing, _("This goes with “%(other)s”: give both.") % {"other": self[given[0]].label})
+        return all(self.cleaned_data.get(name) for name in (first, second))
+
+
+class CustomerForm(EntryForm):
+    class Meta:
+        model = Customer
+        fields = ["name", "address", "contact", "phone", "email"]
+
+
+class InstrumentForm(EntryForm):
+    class Meta:
+        model = Instrument
+        fields = ["customer", "name", "model", "serial", "maker", "asset_number", "interval_months"]
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # Moving an instrument would show one customer the history of another.
+        self.fields["customer"].disabled = self.instance.pk is not None
+
+
+class StandardForm(EntryForm):
+    heading = _("The standard")
+
+    class Meta:
+        model = Standard
+        fields = [
+            "name", "model", "serial", "unit", "range_low", "range_high", "nominal", "resolution", "drift",
+            "accuracy_class", "use",
+        ]  # fmt: skip
+        field_classes: dict[str, Any] = dict.fromkeys(["range_low", "range_high", "nominal"], SignedFigure)
+        field_classes |= dict.fromkeys(["resolution", "drift"], FigureField)
+
+    def clean_unit(self) -> str:
+        return canonical_unit(self.cleaned_data["unit"])
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        if self.together("range_low", "range_high") and Decimal(data["range_low"]) >= Decimal(data["range_high"]):
+            self.add_error("range_high", _("The range must end above its start."))
+        return super().clean()
+
+
+class CalibrationForm(EntryForm):
+    heading = _("Its calibration")
+    points = RowsField(
+        {
+            "at": FigureField(label=_("Point"), signed=True),
+            "correction": FigureField(label=_("Correction"), signed=True),
+            "U": FigureField(label="U"),
+            "k": FigureField(label="k"),
+            "channel": forms.CharField(label=_("Channel"), max_length=20, required=False),
+        },
+        label=_("Corrections"),
+        required=False,
+        help_text=_("Correction = true value − reading. Leave the channel blank where it holds for all channels."),
+    )
+    new_scan = Upload(label=_("Scan of the certificate"), megabytes=20, accept=".pdf,.png,.jpg,.jpeg", required=False)
+
+    class Meta:
+        model = Calibration
+        fields = [
+            "number", "calibrated_by", "calibrated_on", "valid_until", "value", "U", "k", "mpe", "mpe_relative",
+            "points",
+        ]  # fmt: skip
+        widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
+        field_classes: dict[str, Any] = {"value": SignedFigure}
+        field_classes |= dict.fromkeys(["U", "k", "mpe", "mpe_relative"], FigureField)
+
+    def clean_calibrated_on(self) -> Any:
+        if self.cleaned_data["calibrated_on"] > timezone.localdate():
+            raise ValidationError(_("This date is in the future."))
+        return self.cleaned_data["calibrated_on"]
+
+    def clean_k(self) -> str:
+        return _coverage_factor(self.cleaned_data["k"])
+
+    def clean_points(self) -> list[dict[str, str]]:
+        points: list[dict[str, str]] = self.cleaned_data["points"]
+        for point in points:
+            _coverage_factor(point["k"])
+        for (at, _channel), count in Counter((Decimal(p["at"]), p.get("channel")) for p in points).items():
+            if count > 1:
+                raise ValidationError(_("The point %(at)s is given twice.") % {"at": at})
+        return points
+
+    def clean_new_scan(self) -> None:
+        if upload := self.cleaned_data["new_scan"]:
+            with as_validation_error():
+                self.instance.scan_name, self.instance.scan = upload[0][-255:], keep_scan(upload[1])
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        self.together("U", "k")
+        if data.get("calibrated_on") and data.get("valid_until") and data["valid_until"] < data["calibrated_on"]:
+            self.add_error("valid_until", _("The validity ends before the calibration."))
+        if not any(data.get(name) or name in self.errors for name in ("U", "mpe", "mpe_relative", "points")):
+            self.add_error("U", _("Give U with k, an MPE, or corrections by point."))
+        return super().clean()
+
+
+def _coverage_factor(k: str) -> str:
+    if k and Decimal(k) < 1:
+        raise ValidationError(_("A coverage factor is at least 1."))
+    return k
+
+
+class StatusForm(forms.Form):
+    status = forms.ChoiceField(label=_("Status"), choices=Standard.Status.choices, widget=forms.RadioSelect)
+    since = forms.DateField(label=_("Since"), widget=DateInput, initial=timezone.localdate)
+    reason = reason_field()

@@ -1,0 +1,147 @@
+"""The laboratory's standards and their calibrations."""
+
+from datetime import date, timedelta
+
+from django.contrib import messages
+from django.db.models import Max
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts import history
+from accounts.access import Request, allow
+from accounts.models import STAFF, Laboratory
+from common.numbers import plain
+from instruments import register
+from instruments.figures import drift_since_previous
+from instruments.forms import CalibrationForm, EntryForm, StandardForm, StatusForm
+from instruments.models import Calibration, Standard
+from web.downloads import file_response
+from web.forms import posted, reason_field, refusals_on
+from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
+
+
+def _latest(standard: Standard) -> Calibration:
+    """For showing only: a standard with no calibration gets a blank one."""
+    return next(reversed(list(standard.calibrations.all())), Calibration(standard=standard))
+
+
+def standing(standard: Standard, soon: date) -> tuple[StrOrPromise, str]:
+    """The status in words, and the style of its label."""
+    if standard.status != Standard.Status.IN_USE:
+        return standard.get_status_display(), "quiet" if standard.status == Standard.Status.WITHDRAWN else "bad"
+    if standard.calibration_on(timezone.localdate()) is None:
+        return _("Expired"), "bad"
+    return (_("In use"), "good") if _latest(standard).valid_until > soon else (_("Due soon"), "waiting")
+
+
+def warning_horizon() -> date:
+    return timezone.localdate() + timedelta(days=Laboratory.current().warning_days)
+
+
+def standard_columns() -> list[Column]:
+    soon = warning_horizon()
+
+    def own(field: str) -> Column:
+        return Column(Standard._meta.get_field(field).verbose_name, field, on_page=False)  # type: ignore[union-attr]
+
+    def latest(field: str, on_page: bool = False) -> Column:
+        label = Calibration._meta.get_field(field).verbose_name  # type: ignore[union-attr]
+        return Column(label, lambda row: getattr(_latest(row), field), on_page=on_page)
+
+    return [
+        Column(_("Name"), "name", own_page),
+        Column(_("Model"), "model"),
+        Column(_("Serial number"), "serial"),
+        Column(_("Range or value"), "range_text"),
+        Column(_("U, class or MPE"), lambda row: _latest(row).accuracy_text()),
+        *map(own, ("unit", "range_low", "range_high", "nominal", "resolution", "drift", "accuracy_class")),
+        *map(latest, ("number", "calibrated_by", "calibrated_on", "value", "U", "k", "mpe", "mpe_relative")),
+        latest("valid_until", on_page=True),
+        Column(_("Status"), lambda row: standing(row, soon)[0], badge=lambda row: standing(row, soon)[1]),
+    ]
+
+
+def standards_due(by: date) -> list[Standard]:
+    in_use = Standard.objects.filter(status=Standard.Status.IN_USE).annotate(due=Max("calibrations__valid_until"))
+    return list(in_use.filter(due__lte=by).order_by("due").prefetch_related("calibrations"))
+
+
+@allow(*STAFF)
+def standards(request: Request) -> HttpResponseBase:
+    matching = containing(request.GET.get("q", ""), "name", "model", "serial")
+    rows = Standard.objects.filter(matching).prefetch_related("calibrations")
+    return list_page(request, _("Standards"), rows, standard_columns(), "instruments/standards.html")
+
+
+@allow(*STAFF)
+def standard(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Standard.objects.prefetch_related("calibrations"), pk=pk)
+    drifts = [(calibration, drift_since_previous(calibration)) for calibration in found.calibrations.all()]
+    context = {
+        "standard": found,
+        "standing": standing(found, warning_horizon()),
+        "calibrations": [(calibration, None if drift is None else plain(drift)) for calibration, drift in drifts[::-1]],
+        "history": history.recent(found),
+    }
+    return render(request, "instruments/standard.html", context)
+
+
+@allow(*register.KEEPERS)
+def new_standard(request: Request) -> HttpResponse:
+    standard_form, calibration_form = StandardForm(**posted(request)), CalibrationForm(**posted(request))
+    if all([standard_form.is_valid(), calibration_form.is_valid()]):
+        register.add_standard(request.user, standard_form.instance, calibration_form.instance)
+        messages.success(request, _("Saved."))
+        return redirect(standard_form.instance)
+    return form_page(request, _("New standard"), standard_form, calibration_form)
+
+
+def _edit(request: Request, owner: Standard, form: EntryForm) -> HttpResponse:
+    title = str(owner)
+    if form.instance.pk:
+        form.fields["reason"] = reason_field()
+    if form.is_valid():
+        register.save(request.user, form.instance, form.cleaned_data.get("reason", ""))
+        messages.success(request, _("Saved."))
+        return redirect(owner)
+    return form_page(request, title, form, back=owner.get_absolute_url())
+
+
+@allow(*register.KEEPERS)
+def edit_standard(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Standard, pk=pk)
+    return _edit(request, found, StandardForm(instance=found, **posted(request)))
+
+
+@allow(*register.KEEPERS)
+def new_calibration(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Standard, pk=pk)
+    return _edit(request, found, CalibrationForm(instance=Calibration(standard=found), **posted(request)))
+
+
+@allow(*register.KEEPERS)
+def edit_calibration(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Calibration, pk=pk)
+    return _edit(request, found.standard, CalibrationForm(instance=found, **posted(request)))
+
+
+@allow(*STAFF)
+def scan(request: Request, pk: int) -> HttpResponseBase:
+    found = get_object_or_404(Calibration, pk=pk, scan__isnull=False)
+    # The ending follows the content, whatever the upload was called.
+    name = f"{found.number}.{found.scan.content_type.partition('/')[2]}"
+    return file_response(found.scan.read(), name, found.scan.content_type)
+
+
+@allow(*STAFF)
+def standard_status(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Standard, pk=pk)
+    form = StatusForm(initial={"status": found.status}, **posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            register.set_status(request.user, found, **form.cleaned_data)
+            return redirect("impact" if found.status == Standard.Status.OUT_OF_TOLERANCE else "standard", pk)
+    intro = _("No record can be released with a standard that is out of use. Only a manager puts one back.")
+    return form_page(request, str(found), form, intro=intro, back=found.get_absolute_url())
