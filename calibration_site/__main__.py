@@ -1,0 +1,3 @@
+from calibration_site.cli import main
+
+main()

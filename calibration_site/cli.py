@@ -1,0 +1,17 @@
+"""The `calibook` command."""
+
+import os
+import sys
+
+from django.conf import settings
+from django.core.management import execute_from_command_line
+
+# These read files and print; they leave nothing behind.
+_WITHOUT_DATA = {"compute", "budget", "read_log", "help", "--help", "-h", "version", "--version"}
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "calibration_site.settings")
+    if sys.argv[1:] and sys.argv[1] not in _WITHOUT_DATA:
+        settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    execute_from_command_line()

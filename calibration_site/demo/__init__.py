@@ -1,0 +1,1 @@
+"""An invented laboratory, for trying Calibook. The tests and the benchmarks start from it too."""

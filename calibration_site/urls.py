@@ -1,0 +1,18 @@
+from django.urls import include, path
+
+from calibration_site import views
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("healthz", views.health, name="health"),
+    path("", include("accounts.urls")),
+    path("", include("instruments.urls")),
+    path("", include("budgets.urls")),
+    path("", include("records.urls")),
+    path("", include("certificates.urls")),
+]
+
+handler400 = "web.errors.bad_request"
+handler403 = "web.errors.forbidden"
+handler404 = "web.errors.not_found"
+handler500 = "web.errors.server_error"

@@ -1,0 +1,129 @@
+"""The home page, which shows each person what waits for them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from accounts.access import PUBLIC, Request, allow
+from accounts.models import Laboratory, Role, User
+from budgets.catalogue import confirmation_of, current_versions
+from budgets.models import ProcedureSettings
+from certificates.due import certificates_due
+from certificates.models import Status
+from certificates.views.certificates import certificate_columns, visible
+from instruments import register
+from instruments.models import Instrument, Standard, Study
+from instruments.views.standards import standard_columns, standards_due, warning_horizon
+from records.models import Record, State
+from records.search import with_names
+from records.views.lists import COLUMNS as RECORD_COLUMNS
+from records.views.review import QUEUE_COLUMNS, SIGNERS, waiting_for
+from records.views.studies import study_columns
+from web.pages import Column, table
+
+SHOWN = 8
+Panel = dict[str, Any]
+
+
+@allow(PUBLIC)
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        Laboratory.objects.exists()
+    except DatabaseError:
+        return HttpResponse("The database cannot be reached.\n", status=503, content_type="text/plain")
+    return HttpResponse("ok\n", content_type="text/plain")
+
+
+@allow(*Role)
+def home(request: Request) -> HttpResponse:
+    user = request.user
+    panels = _customer_panels(user) if user.has_role(Role.CUSTOMER) else _staff_panels(user)
+    steps = _first_steps() if user.has_role(Role.MANAGER) else []
+    context = {
+        "panels": [panel for panel in panels if panel["table"]["rows"] or panel["empty"]],
+        "steps": [] if all(done for done, _text, _url in steps) else steps,
+    }
+    return render(request, "home.html", context)
+
+
+def _panel(title: str, rows: Any, columns: list[Column], more: str, empty: str = "", **extra: Any) -> Panel:
+    """One with nothing to say when it is empty is then left out."""
+    return {"title": title, "table": table(rows[:SHOWN], columns), "more": more, "empty": empty, **extra}
+
+
+def _customer_panels(user: User) -> Iterator[Panel]:
+    columns = certificate_columns(user)
+    empty = _("No certificate has been issued to you yet.")
+    yield _panel(
+        _("Your latest certificates"),
+        visible(user).order_by("-id"),
+        columns,
+        reverse("certificates"),
+        empty,
+        downloads=True,
+    )
+    yield _panel(_("Instruments due"), certificates_due(warning_horizon()).visible_to(user), columns, reverse("due"))
+
+
+def _staff_panels(user: User) -> Iterator[Panel]:
+    certificates, horizon = certificate_columns(user), warning_horizon()
+    stuck = visible(user).filter(status=Status.PENDING, failures__gt=0).order_by("id")
+    yield _panel(
+        _("Certificates that could not be issued"), stuck, certificates, reverse("certificates") + "?status=pending"
+    )
+    if user.has_role(*SIGNERS):
+        yield _panel(
+            _("Waiting for your signature"),
+            waiting_for(user),
+            QUEUE_COLUMNS,
+            reverse("queue"),
+            _("Nothing waits for you."),
+        )
+    if user.has_role(Role.TECHNICIAN):
+        own = with_names(Record.objects.filter(technician=user)).order_by("-id")
+        columns = [column for column in RECORD_COLUMNS if column.value != "technician"]
+        drafts, all_drafts = own.filter(state=State.DRAFT), reverse("records") + "?state=draft"
+        reason = Column(_("Reason"), "returned_reason")
+        yield _panel(_("Returned to you"), drafts.exclude(returned_reason=""), [*columns[:3], reason], all_drafts)
+        empty = _("You have no open record. Start one with “New record”.")
+        yield _panel(_("Your drafts"), drafts.filter(returned_reason=""), columns, all_drafts, empty)
+        yield _panel(
+            _("Yours, in review"), own.filter(state__in=(State.SUBMITTED, State.CHECKED)), columns, reverse("records")
+        )
+    if user.has_role(*register.STUDY_APPROVERS):
+        studies = list(Study.objects.filter(approver=None, withdrawn=False).exclude(author=user).order_by("id")[:SHOWN])
+        yield _panel(_("Studies awaiting approval"), studies, study_columns() if studies else [], reverse("studies"))
+    if user.has_role(*register.KEEPERS):
+        yield _panel(_("Standards due"), standards_due(horizon), standard_columns(), reverse("due") + "?of=standards")
+    if user.has_role(Role.MANAGER):
+        yield _panel(_("Instruments due"), certificates_due(horizon), certificates, reverse("due"))
+        empty = _("No certificate has been issued yet.")
+        yield _panel(
+            _("Latest certificates"), visible(user).order_by("-id"), certificates, reverse("certificates"), empty
+        )
+
+
+def _first_steps() -> list[tuple[bool, str, str]]:
+    """What a new laboratory needs before its first certificate."""
+    roles = {
+        role
+        for held in User.objects.filter(is_active=True, contact=None).values_list("roles", flat=True)
+        for role in held
+    }
+    confirmed = [version.code for version in current_versions() if confirmation_of(version)]
+    authorised = any(settings.authorised for settings in ProcedureSettings.objects.filter(code__in=confirmed))
+    return [
+        (
+            roles >= {Role.TECHNICIAN, *SIGNERS},
+            _("Invite a technician, and someone else to review and approve."),
+            reverse("users"),
+        ),
+        (authorised, _("Confirm a procedure and authorise people for it."), reverse("procedures")),
+        (Standard.objects.exists(), _("Register your standards."), reverse("standards")),
+        (Instrument.objects.exists(), _("Register a customer and an instrument."), reverse("customers")),
+    ]

@@ -1,0 +1,9 @@
+import os
+
+from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "calibration_site.settings")
+application = get_wsgi_application()
+# Import every view now, so that gunicorn's workers share them and no first request is slow.
+get_resolver().url_patterns  # noqa: B018

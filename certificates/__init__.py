@@ -1,0 +1,1 @@
+"""Certificates: numbering, rendering, sealing, batches, the customers' portal and verification."""

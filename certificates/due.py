@@ -1,0 +1,56 @@
+"""When instruments and standards are next due, and the mails that say so."""
+
+from collections import defaultdict
+from datetime import date
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+
+from accounts.models import Laboratory, Role, User
+from accounts.people import mail
+from certificates.models import Certificate, Certificates, Reminder, Status
+from common.text import say
+from instruments.models import Customer, Instrument
+from instruments.views.standards import standards_due, warning_horizon
+
+
+def refresh_due_date(instrument_id: int) -> None:
+    """An instrument has a due date only where its customer has agreed to an interval."""
+    own = Certificate.objects.filter(instrument=instrument_id)
+    own.filter(due_on__isnull=False).update(due_on=None)
+    valid = own.filter(status=Status.VALID).order_by("calibrated_on", "id")
+    if (newest := valid.values_list("id", "calibrated_on", "instrument__interval_months").last()) and newest[2]:
+        own.filter(pk=newest[0]).update(due_on=newest[1] + relativedelta(months=newest[2]))
+
+
+def instrument_saved(instance: Instrument, created: bool, raw: bool, **_: Any) -> None:
+    if not created and not raw:
+        refresh_due_date(instance.pk)
+
+
+def certificates_due(by: date) -> Certificates:
+    return Certificate.objects.filter(due_on__lte=by).select_related("instrument", "customer").order_by("due_on")
+
+
+def send_reminders() -> None:
+    """One mail for each customer and one for the managers. Each due date is mentioned once."""
+    horizon, laboratory = warning_horizon(), Laboratory.current().name
+    by_customer: dict[Customer, dict[str, str]] = defaultdict(dict)
+    for certificate in certificates_due(horizon).exclude(customer__email=""):
+        key = f"instrument {certificate.instrument_id} {certificate.due_on}"
+        by_customer[certificate.customer][key] = f"{certificate.due_on}  {certificate.instrument}"
+    for customer, lines in by_customer.items():
+        _remind([customer.email], lines, laboratory)
+    managers = [user.email for user in User.objects.exclude(email="") if user.has_role(Role.MANAGER)]
+    standards = {
+        standard: max(c.valid_until for c in standard.calibrations.all()) for standard in standards_due(horizon)
+    }
+    _remind(managers, {f"standard {s.pk} {due}": f"{due}  {s}" for s, due in standards.items()}, laboratory)
+
+
+def _remind(recipients: list[str], lines: dict[str, str], laboratory: str) -> None:
+    sent = Reminder.objects.in_bulk(lines)
+    new = {key: line for key, line in lines.items() if key not in sent}
+    subject = say("{laboratory}: due for calibration", laboratory=laboratory)
+    if new and mail(recipients, subject, say("These are due for calibration:\n{lines}", lines="\n".join(new.values()))):
+        Reminder.objects.bulk_create([Reminder(key) for key in new], ignore_conflicts=True)

@@ -1,0 +1,124 @@
+"""Each change of a certificate's status."""
+
+import secrets
+from typing import Any
+
+from django.conf import settings
+from django.core.files.storage import default_storage
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import Counter, Laboratory, Role, StoredFile, User
+from accounts.numbering import next_number
+from certificates import jobs, sealing
+from certificates.due import refresh_due_date
+from certificates.models import Certificate, Status
+from certificates.paper import Paper
+from common.problems import Refusal
+from common.text import say
+from instruments.register import need_reason
+from records.models import Record
+
+SERIES_PREFIX = "certificate "
+WITHDRAWERS = (Role.SIGNATORY, Role.MANAGER)
+
+
+def open_certificate(record: Record, actor: User, urgent: bool, **_: Any) -> None:
+    """Runs inside the approving transaction, so the number is used if and only if the approval stands."""
+    assert record.snapshot
+    assert record.calibrated_on
+    today, token = timezone.localdate(), secrets.token_urlsafe(16)
+    number = next_number(
+        Laboratory.current().number_pattern, today, lambda series: Counter.take(SERIES_PREFIX + series)
+    )
+    if Certificate.objects.filter(number=number).exists():
+        raise Refusal(say("The number {number} is taken. A manager must change the pattern of numbers.", number=number))
+    certificate = Certificate.objects.create(
+        number=number,
+        record=record,
+        snapshot=record.snapshot,
+        customer_id=record.customer_id,
+        instrument_id=record.instrument_id,
+        replaces=record.amends.certificate if record.amends else None,
+        token=token,
+        verify_url=settings.PUBLIC_URL + reverse("verify", args=[token]),
+        calibrated_on=record.calibrated_on,
+        issued_on=today,
+        urgent=urgent,
+        retry_at=jobs.after_sweeps(1),
+    )
+    changes = [audit.change("number", None, number), audit.change("snapshot", None, record.snapshot.sha256)]
+    audit.log(actor, "created", certificate, changes)
+    jobs.wake("issue", [certificate.pk], urgent)
+
+
+def issue(pk: int) -> None:
+    """Render, seal and store a pending certificate. Safe to run twice, even at the same time."""
+    pending = Certificate.objects.filter(pk=pk, status=Status.PENDING)
+    certificate = (
+        pending.select_related("snapshot", "record__procedure", "replaces")
+        .defer("record__cells", "record__procedure__source")
+        .first()
+    )
+    if certificate is None:
+        return
+    try:
+        key = sealing.current_key()
+        file = StoredFile.write(sealing.seal(Paper.of(certificate, key.self_signed).pdf(), key), "application/pdf")
+    except Exception as error:
+        later = jobs.after_sweeps(2 ** min(certificate.failures, 6))
+        pending.update(error=jobs.cause_of(error), failures=certificate.failures + 1, retry_at=later)
+        return
+    # The file is whole on disk before any row points at it. Of two workers, the first to get here wins.
+    with audit.changing():
+        if won := pending.exists():
+            file.register()
+            _set_status(None, certificate, Status.VALID, "issued", file=file, error=None)
+            for replaced in _predecessors(certificate):
+                _set_status(None, replaced, Status.REPLACED, "replaced", certificate.number)
+            refresh_due_date(certificate.instrument_id)
+    if not won and not StoredFile.objects.filter(pk=file.pk).exists():
+        default_storage.delete(file.name)
+
+
+def _predecessors(certificate: Certificate) -> list[Certificate]:
+    """Those that it replaces and that still stand. One that was never issued ends as replaced too."""
+    found, earlier = [], certificate.replaces_id
+    while earlier:
+        found.append(Certificate.objects.get(pk=earlier))
+        earlier = found[-1].replaces_id
+    return [old for old in found if old.status in (Status.VALID, Status.PENDING)]
+
+
+def _set_status(
+    actor: User | None, certificate: Certificate, status: Status, action: str, reason: str = "", **fields: Any
+) -> None:
+    changes = [audit.change("status", certificate.status, status.value)]
+    changes += [audit.change(name, None, value.pk) for name, value in fields.items() if isinstance(value, StoredFile)]
+    for name, value in {"status": status, **fields}.items():
+        setattr(certificate, name, value)
+    certificate.save(update_fields=["status", *fields])
+    audit.log(actor, action, certificate, changes, reason)
+
+
+def withdraw(actor: User, certificate: Certificate, reason: str) -> None:
+    """The file stays. The public page and the portal say that it no longer holds, and why."""
+    actor.require(*WITHDRAWERS)
+    reason = need_reason(reason)
+    with audit.changing():
+        certificate.refresh_from_db()
+        if certificate.status not in (Status.VALID, Status.PENDING):
+            raise Refusal(say("This certificate has already been replaced or withdrawn."), "wrong_state")
+        facts = {"withdrawn_on": timezone.localdate(), "withdrawal_reason": reason, "error": None}
+        _set_status(actor, certificate, Status.WITHDRAWN, "withdrawn", reason, **facts)
+        refresh_due_date(certificate.instrument_id)
+
+
+def requeue_pending() -> None:
+    """Queue again what a lost message, a dead worker or a passing fault has left pending."""
+    overdue = Certificate.objects.filter(status=Status.PENDING, retry_at__lte=timezone.now())
+    found = dict(overdue.order_by("-urgent", "id").values_list("id", "urgent")[:500])
+    Certificate.objects.filter(pk__in=found).update(retry_at=jobs.after_sweeps(1))
+    for urgent in (True, False):
+        jobs.wake("issue", [pk for pk in found if found[pk] == urgent], urgent)

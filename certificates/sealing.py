@@ -1,0 +1,108 @@
+"""The PAdES seal on each certificate, and the key that makes it."""
+
+from datetime import timedelta
+from functools import lru_cache
+from io import BytesIO
+from typing import Any
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from cryptography.x509.oid import NameOID
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign import fields, signers
+
+from accounts import audit
+from accounts.models import Laboratory, Role, User
+from certificates.models import SealKey
+from common.problems import Refusal
+from common.text import say
+
+
+def _passphrase() -> bytes:
+    return salted_hmac("seal-key", "", algorithm="sha256").hexdigest().encode()
+
+
+def _keep(actor: User | None, key: Any, certificate: x509.Certificate, chain: list[x509.Certificate]) -> SealKey:
+    encryption = serialization.BestAvailableEncryption(_passphrase())
+    kept = SealKey.objects.create(
+        pkcs12=pkcs12.serialize_key_and_certificates(b"seal", key, certificate, chain, encryption),
+        subject=certificate.subject.rfc4514_string(),
+        fingerprint=certificate.fingerprint(hashes.SHA256()).hex(),
+        self_signed=certificate.issuer == certificate.subject,
+        valid_until=certificate.not_valid_after_utc,
+    )
+    audit.log(actor, "created", kept, [audit.change("SHA-256", None, kept.fingerprint)])
+    return kept
+
+
+def current_key() -> SealKey:
+    """With none configured, a self-signed P-256 key is made."""
+    if kept := SealKey.objects.order_by("id").last():
+        return kept
+    with audit.changing():
+        return SealKey.objects.order_by("id").last() or _generate()
+
+
+def _generate() -> SealKey:
+    key, now = ec.generate_private_key(ec.SECP256R1()), timezone.now()
+    laboratory = Laboratory.current().name.encode()[:50].decode(errors="ignore")  # a name has at most 64 bytes
+    name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, f"{laboratory} (self-signed)".strip())])
+    usage = x509.KeyUsage(True, True, False, False, False, False, False, False, False)  # signing and non-repudiation
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))
+        .not_valid_after(now + timedelta(days=30 * 365))
+        .add_extension(usage, critical=True)
+        .sign(key, hashes.SHA256())
+    )
+    return _keep(None, key, certificate, [])
+
+
+def install_key(actor: User, content: bytes, password: str) -> SealKey:
+    """Seal from now on with the laboratory's own PKCS#12 file."""
+    actor.require(Role.MANAGER)
+    try:
+        key, certificate, chain = pkcs12.load_key_and_certificates(content, password.encode() or None)
+    except ValueError:
+        raise Refusal(say("The file is not PKCS#12, or the password is wrong."), path="file") from None
+    if certificate is None or not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey):
+        raise Refusal(say("The file must hold an RSA or elliptic-curve key with its certificate."), path="file")
+    if not certificate.not_valid_before_utc <= timezone.now() <= certificate.not_valid_after_utc:
+        raise Refusal(say("The key's certificate is not valid today."), path="file")
+    with audit.changing():
+        return _keep(actor, key, certificate, chain)
+
+
+@lru_cache(maxsize=2)
+def _signer(stored: bytes) -> signers.SimpleSigner:
+    try:
+        signer: signers.SimpleSigner = signers.SimpleSigner.load_pkcs12_data(stored, (), _passphrase())
+    except ValueError:
+        text = say("The seal key cannot be opened: the secret key has changed. Upload the seal key again.")
+        raise Refusal(text, "seal") from None
+    return signer
+
+
+def seal(pdf: bytes, key: SealKey) -> bytes:
+    if key.valid_until < timezone.now():
+        raise Refusal(say("The seal key has expired. A manager must upload a new one."), "seal")
+    metadata = signers.PdfSignatureMetadata(
+        field_name="Seal",
+        md_algorithm="sha256",
+        subfilter=fields.SigSeedSubFilter.PADES,
+        reason="Calibration certificate" + (", self-signed" if key.self_signed else ""),
+    )
+    stored = bytes(key.pkcs12)
+    # Stating the room for the signature saves a trial signing. It is written in hex, with the whole chain.
+    sealed = signers.sign_pdf(
+        IncrementalPdfFileWriter(BytesIO(pdf)),
+        metadata,
+        _signer(stored),
+        bytes_reserved=2 * len(stored) + 4096,
+        in_place=True,
+    )
+    return bytes(sealed.getvalue())

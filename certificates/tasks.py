@@ -1,0 +1,33 @@
+"""Celery's tasks. Each takes only an id and may be delivered any number of times, or lost."""
+
+from celery import shared_task
+from django.conf import settings
+
+from certificates import batches, due, issuing
+
+
+@shared_task
+def issue(pk: int) -> None:
+    issuing.issue(pk)
+
+
+@shared_task
+def make_batch_item(pk: int) -> None:
+    batches.make_item(pk)
+
+
+@shared_task
+def finish_batch(pk: int) -> None:
+    batches.finish(pk)
+
+
+@shared_task
+def sweep() -> None:
+    issuing.requeue_pending()
+    batches.requeue_stalled()
+
+
+@shared_task
+def remind() -> None:
+    if settings.MAIL_IS_CONFIGURED:
+        due.send_reminders()

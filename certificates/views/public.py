@@ -1,0 +1,29 @@
+"""The page behind a certificate's QR code. It needs no login, and shows no result and no customer."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.csrf import csrf_exempt
+
+from accounts.access import PUBLIC, allow
+from accounts.models import digest
+from certificates.forms import CheckFileForm
+from certificates.models import Certificate
+from web.forms import posted
+
+
+@allow(PUBLIC)
+@csrf_exempt  # the upload is only hashed, and a phone's QR reader may keep no cookies
+def verify(request: HttpRequest, token: str) -> HttpResponse:
+    issued = Certificate.objects.filter(file__isnull=False)
+    certificate = get_object_or_404(issued, token=token)
+    form = CheckFileForm(**posted(request))
+    context = {
+        "certificate": certificate,
+        "content": certificate.snapshot.content,
+        "replacement": issued.filter(replaces=certificate).first(),
+        "form": form,
+        "matches": digest(form.cleaned_data["file"][1]) == certificate.file_id if form.is_valid() else None,
+    }
+    response = render(request, "certificates/verify.html", context)
+    response["X-Robots-Tag"] = "noindex"
+    return response

@@ -1,0 +1,1 @@
+"""Raw record sheets: entry, import, the release check and review."""

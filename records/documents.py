@@ -1,0 +1,80 @@
+"""A record on paper: the raw record and the uncertainty evaluation report."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine.outcome import Result
+from budgets.engine.procedure import Procedure
+from budgets.report import Chapter, report_pdf
+from common.text import Text
+from printing.fonts import spelled_out
+from printing.pdf import document_html, render_pdf
+from records.cells import HEADER, PHASES, Addresses, joined
+from records.content import Content
+from records.figures import result_path
+from records.form import Form
+from records.models import Record, Signature, State
+from records.sheets import to_cells
+from records.snapshots import content_of
+
+
+def read_only_form(procedure: Procedure, content: Content) -> Form:
+    """Drawn from the sheet that was computed, so that nothing can be shown that was not."""
+    cells = to_cells(procedure, content.sheet) | {
+        f"header.{name}": str(getattr(content, name) or "") for name in HEADER
+    }
+    return Form(procedure, cells, content.sheet, content.outcome, content.corrections)
+
+
+def signatures_of(record: Record) -> dict[str, Signature]:
+    found: Iterable[Signature] = record.snapshot.signatures.all() if record.is_frozen and record.snapshot else ()
+    return {signature.step: signature for signature in found}
+
+
+def page_context(record: Record, content: Content) -> dict[str, Any]:
+    return {
+        "record": record,
+        "content": content,
+        "standards": content.standards,
+        "procedure": record.procedure.definition,
+        "signatures": signatures_of(record),
+        "certificate": getattr(record, "certificate", None),
+    }
+
+
+def raw_record_pdf(record: Record) -> bytes:
+    content = content_of(record)
+    context = page_context(record, content) | {"form": read_only_form(record.procedure.definition, content)}
+    context["draft"] = record.state != State.APPROVED
+    return render_pdf(spelled_out(document_html("records/raw_record.html", context)), "record")
+
+
+def result_title(addresses: Addresses, content: Content, result: Result) -> Text:
+    place = addresses.describe(result_path(content.sheet, result).rpartition(".")[0])
+    section = addresses.procedure.sections[result.section]
+    return joined(
+        place if place and result.point is not None else section.title, PHASES.get(result.phase or "", ""), result.label
+    )
+
+
+def uncertainty_report_pdf(record: Record) -> bytes:
+    content, procedure = content_of(record), record.procedure.definition
+    addresses = Addresses(procedure, to_cells(procedure, content.sheet))
+    chapters = [
+        Chapter(
+            result_title(addresses, content, result), result, result.limit, procedure.sections[result.section].method
+        )
+        for result in content.outcome.results
+        if result.model
+    ]
+    instrument = content.instrument
+    facts = [
+        (_("Specification"), joined(content.document_number, procedure.document)),
+        (_("Instrument"), f"{instrument.name} {instrument.model} · {instrument.serial}"),
+        (_("Date of calibration"), str(content.calibrated_on or "")),
+        (_("Technician"), content.technician.name),
+    ]
+    draft = record.state != State.APPROVED
+    return report_pdf(procedure.title, record.number, facts, chapters, content=content, draft=draft)

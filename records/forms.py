@@ -1,0 +1,75 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from budgets.catalogue import confirmation_of, current_versions
+from instruments.forms import SignedFigure
+from instruments.models import Study
+from web.fields import SeriesField
+from web.forms import DateInput, local
+
+
+class NewRecordForm(forms.Form):
+    procedure = forms.ChoiceField(label=_("Procedure"), widget=forms.RadioSelect)
+    from_last = forms.BooleanField(
+        label=_("Start from this instrument's last record: its set-up, without its readings"),
+        required=False,
+        initial=True,
+    )
+
+    def __init__(self, has_earlier: bool, **options: Any) -> None:
+        super().__init__(**options)
+        self.versions = {version.code: version for version in current_versions()}
+        unconfirmed = _(" (not confirmed yet)")
+        self.fields["procedure"].choices = [  # type: ignore[attr-defined]
+            (code, f"{version.title} · {code}{'' if confirmation_of(version) else unconfirmed}")
+            for code, version in self.versions.items()
+        ]
+        if not has_earlier:
+            del self.fields["from_last"]
+
+
+class PasswordForm(forms.Form):
+    password = forms.CharField(
+        label=_("Your password, to sign"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+
+def study_subjects() -> dict[str, str]:
+    """What a study can be kept for: `procedure.section.field`, and its name."""
+    return {
+        f"{version.code}.{name}.{key}": f"{version.title} · {local(section.title)} · {local(spec.label)} / {spec.unit}"
+        for version in current_versions()
+        for name, section in version.definition.sections.items()
+        for key, spec in section.of_kind("study")
+    }
+
+
+class StudyForm(forms.ModelForm):
+    subject = forms.ChoiceField(label=_("Study of"), choices=lambda: list(study_subjects().items()))
+    readings = SeriesField(
+        label=_("Readings"), max_length=10_000, widget=forms.Textarea({"rows": 2}), help_text=_("Separated by spaces.")
+    )
+    field_order = ["subject"]
+
+    class Meta:
+        model = Study
+        fields = ["instrument_model", "low", "high", "readings", "performed_on", "valid_until"]
+        widgets = {"performed_on": DateInput, "valid_until": DateInput}
+        field_classes: dict[str, Any] = {"low": SignedFigure, "high": SignedFigure}
+        help_texts = {"high": _("The set point, nominal value or load. For one point, give it twice.")}
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        if not self.errors:
+            if Decimal(data["low"]) > Decimal(data["high"]):
+                self.add_error("high", _("The range must end above its start."))
+            if data["valid_until"] < data["performed_on"]:
+                self.add_error("valid_until", _("The validity ends before the study."))
+            if data["performed_on"] > timezone.localdate():
+                self.add_error("performed_on", _("This date is in the future."))
+            self.instance.procedure_code, self.instance.section, self.instance.field = data["subject"].split(".")
+        return super().clean()

@@ -1,0 +1,157 @@
+"""Things that a careful colleague would ask about. None of them blocks a record."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from statistics import fmean, median
+
+from scipy.special import stdtrit
+
+from accounts.models import digest
+from budgets.engine.outcome import Outcome, Result
+from budgets.engine.procedure import Procedure
+from common.numbers import decimals_of, parse_decimal, plain
+from common.problems import Problem, Refusal
+from common.text import Text, say
+from records.models import Record, SeriesPrint, State
+from records.sheets import Sheet, cell_path
+
+Column = dict[int, Decimal]
+SHORTEST_TELLING_SERIES = 6
+
+
+def _hint(code: str, path: str, text: Text) -> Problem:
+    return Problem(code=code, path=path, text=text, level="warning")
+
+
+def _fields(procedure: Procedure, sheet: Sheet) -> Iterator[tuple[dict[str, Column], Decimal | None]]:
+    """Each field's columns of numbers by path, and the point's set value where that is in the same unit."""
+    for name, points in sheet["sections"].items():
+        section = procedure.sections[name]
+        at = section.at.value if section.at and section.at.kind == "name" and section.at.value in section.fields else ""
+        for point in points:
+            for key, spec in section.of_kind("series", "channels"):
+                path, typed = f"sections.{name}.{point['id']}.{key}", point.get(key) or []
+                columns = (
+                    {f"{path}.{c}": cells for c, cells in typed.items()} if isinstance(typed, dict) else {path: typed}
+                )
+                setting = _numbers([point.get(at, "")]).get(0) if at and section.fields[at].unit == spec.unit else None
+                yield {place: _numbers(cells) for place, cells in columns.items()}, setting
+
+
+def _numbers(cells: list[str]) -> Column:
+    numbers = {}
+    for row, text in enumerate(cells):
+        with suppress(Refusal):
+            if text:
+                numbers[row] = parse_decimal(text)
+    return numbers
+
+
+def odd_readings(procedure: Procedure, sheet: Sheet) -> list[Problem]:
+    """Likely slips and outliers. These work on a half-filled grid."""
+    hints = []
+    for columns, setting in _fields(procedure, sheet):
+        everything = [x for column in columns.values() for x in column.values()]
+        if len(everything) < 3 and setting:
+            everything += [setting, setting]
+        if len(everything) < 2:
+            continue
+        usual = median(everything) if len(everything) > 2 else min(everything, key=abs)
+        for path, column in columns.items():
+            slips = {row: meant for row, x in column.items() if (meant := _meant(x, usual)) is not None}
+            for row, meant in slips.items():
+                text = say(
+                    "{value} is far from the others. Did you mean {meant}?", value=column[row], meant=plain(meant)
+                )
+                hints.append(_hint("slip", f"{path}.{row}", text))
+            if not slips and (outlier := _outlier(column)) is not None:
+                text = say("{value} is an outlier in its series (Grubbs' test at 1 %).", value=column[outlier])
+                hints.append(_hint("outlier", f"{path}.{outlier}", text))
+    return hints
+
+
+def _meant(x: Decimal, usual: Decimal) -> Decimal | None:
+    """The reading with its point moved or its sign changed, where that brings it among the others."""
+    # Near zero, readings differ by such factors quite honestly.
+    if abs(x - usual) <= abs(usual) / 2 or abs(usual).scaleb(decimals_of(usual)) < 40:
+        return None
+    candidates = [-x, *(x.scaleb(shift) for shift in (-1, 1, -2, 2, -3, 3, -4))]
+    return next((meant for meant in candidates if abs(meant - usual) <= abs(usual) / 20), None)
+
+
+def _outlier(column: Column) -> int | None:
+    count = len(column)
+    if count < SHORTEST_TELLING_SERIES:
+        return None
+    values = {row: float(x) for row, x in column.items()}
+    centre = fmean(values.values())
+    row = max(values, key=lambda key: abs(values[key] - centre))
+    distance = abs(values[row] - centre)
+    if distance <= 3 * 10.0 ** -decimals_of(column[row]):  # one flickering digit among equal readings is no outlier
+        return None
+    t = stdtrit(count - 2, 1 - 0.01 / (2 * count))
+    critical = (count - 1) / math.sqrt(count) * math.sqrt(t * t / (count - 2 + t * t))
+    s = math.sqrt(math.fsum((x - centre) ** 2 for x in values.values()) / (count - 1))
+    return row if distance > critical * s else None
+
+
+def series_hashes(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
+    """By path. A short or nearly constant series repeats by chance, and is left out."""
+    return {
+        path: digest(" ".join(str(x.normalize()) for x in column.values()))[:32]
+        for columns, _ in _fields(procedure, sheet)
+        for path, column in columns.items()
+        if len(column) >= SHORTEST_TELLING_SERIES and len(set(column.values())) >= 3
+    }
+
+
+def review_hints(record: Record, sheet: Sheet, outcome: Outcome) -> list[Problem]:
+    """Comparisons with other records."""
+    lineage = [record]
+    while lineage[-1].amends:
+        lineage.append(lineage[-1].amends)
+    return [*_copies(record, sheet, lineage), *_jumps(record, sheet, outcome, lineage)]
+
+
+def _copies(record: Record, sheet: Sheet, lineage: list[Record]) -> Iterator[Problem]:
+    hashes = series_hashes(record.procedure.definition, sheet)
+    others = SeriesPrint.objects.filter(hash__in=hashes.values()).exclude(record__in=lineage)
+    found = dict(others.exclude(record__amends=record).values_list("hash", "record__number")[:200])
+    for path, own in hashes.items():
+        if own in found:
+            yield _hint("copied", path, say("The same series stands on record {number}.", number=found[own]))
+
+
+def _jumps(record: Record, sheet: Sheet, outcome: Outcome, lineage: list[Record]) -> Iterator[Problem]:
+    earlier = record.instrument.records.filter(state=State.APPROVED, procedure__code=record.procedure.code)
+    earlier = earlier.exclude(pk__in=[r.pk for r in lineage]).filter(
+        calibrated_on__lte=record.calibrated_on or "2999-01-01"
+    )
+    last = (
+        earlier.exclude(amendments__state=State.APPROVED).exclude(amends=record).order_by("calibrated_on", "id").last()
+    )
+    if last is None or last.snapshot is None:
+        return
+    before = errors_by_point(last.snapshot.content.outcome, "as_left")
+    for key, now in errors_by_point(outcome, "as_found").items():
+        if (then := before.get(key)) and abs(now.value - then.value) > math.hypot(now.U or 0, then.U or 0):
+            text = say(
+                "{name} was {old} {unit} on {day} and is {new} {unit} now, more than their uncertainties explain.",
+                name=now.label,
+                old=then.printed,
+                new=now.printed,
+                unit=now.unit,
+                day=last.calibrated_on,
+            )
+            yield _hint("jump", cell_path(sheet, f"sections.{now.section}.{now.point}"), text)
+
+
+def errors_by_point(outcome: Outcome, phase: str) -> dict[tuple[str, str, float | None], Result]:
+    """Indication errors by section, item and point. Where there was an adjustment, those of `phase`."""
+    errors = [r for r in outcome.results if r.kind == "error" and r.point is not None and r.U is not None]
+    found = {}
+    for result in sorted(errors, key=lambda r: r.phase == phase):
+        found[result.section, result.item, outcome.figures[result.section][result.point or 0].at] = result
+    return found

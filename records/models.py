@@ -1,0 +1,142 @@
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.append_only import AppendOnly
+from accounts.models import StoredFile, User, digest, optional_file
+from budgets.models import ProcedureVersion
+from common.problems import Refusal
+from common.text import say
+from instruments.models import Customer, Instrument, Standard
+from records.content import Content
+
+
+class State(models.TextChoices):
+    DRAFT = "draft", _("Draft")
+    SUBMITTED = "submitted", _("Submitted")
+    CHECKED = "checked", _("Checked")
+    APPROVED = "approved", _("Approved")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class Record(models.Model):
+    number = models.CharField(max_length=40, unique=True)
+    state = models.CharField(max_length=12, choices=State.choices, default=State.DRAFT)
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="records")
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="records")
+    procedure = models.ForeignKey(ProcedureVersion, models.PROTECT, related_name="+", db_index=False)
+    technician = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    # Everyone who has typed on it, by id. None of them may check or approve it.
+    contributors = models.JSONField(default=list)
+    place = models.CharField(max_length=200, blank=True)
+    received_on = models.DateField(null=True)
+    calibrated_on = models.DateField(null=True)
+    remarks = models.TextField(blank=True)
+    deviation = models.TextField(blank=True)
+    # The text of each cell of the form, by its path; see cells.py.
+    cells = models.JSONField(default=dict)
+    revision = models.PositiveIntegerField(default=1)
+    snapshot = models.ForeignKey("Snapshot", models.PROTECT, null=True, related_name="+", db_index=False)
+    returned_reason = models.TextField(blank=True)
+    amends = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
+    amendment_reason = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["state", "id"]), models.Index(fields=["technician", "state", "id"])]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("record", args=[self.pk])
+
+    @property
+    def is_frozen(self) -> bool:
+        """Whether its snapshot, not the register, says what it holds."""
+        return self.state in (State.SUBMITTED, State.CHECKED, State.APPROVED)
+
+    @property
+    def changes_need_reason(self) -> bool:
+        return self.snapshot_id is not None or self.amends_id is not None
+
+    @property
+    def standing(self) -> tuple[str, str]:
+        """The state in words, and the style of its label."""
+        if self.state == State.DRAFT and self.returned_reason:
+            return str(_("Returned")), "bad"
+        styles = {"submitted": "waiting", "checked": "waiting", "approved": "good"}
+        return self.get_state_display(), styles.get(self.state, "quiet")
+
+
+class Snapshot(AppendOnly):
+    """Everything that will be printed, frozen at submission. Reviewers sign its hash."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="snapshots")
+    data = models.TextField()
+    sha256 = models.CharField(max_length=64)
+    standards = models.ManyToManyField(Standard, related_name="snapshots")
+
+    def __str__(self) -> str:
+        return self.sha256
+
+    @cached_property
+    def content(self) -> Content:
+        if digest(self.data) != self.sha256:
+            raise Refusal(say("The snapshot {number} does not match its hash.", number=self.pk), "damaged")
+        return Content.model_validate_json(self.data)
+
+
+class Signature(AppendOnly):
+    class Step(models.TextChoices):
+        CHECKED = "checked"
+        APPROVED = "approved"
+
+    snapshot = models.ForeignKey(Snapshot, models.PROTECT, related_name="signatures")
+    step = models.CharField(max_length=10, choices=Step.choices)
+    signed_hash = models.CharField(max_length=64)
+    user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    name = models.CharField(max_length=100)
+    position = models.CharField(max_length=100, blank=True)
+    image = optional_file()
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["snapshot", "step"], name="one_signature_for_each_step")]
+
+    def __str__(self) -> str:
+        return f"{self.step}: {self.name}"
+
+
+class SeriesPrint(models.Model):
+    """The hash of one submitted series, by which a copy of it on another record is noticed."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="+")
+    hash = models.CharField(max_length=32, db_index=True)
+
+    def __str__(self) -> str:
+        return self.hash
+
+
+class Attachment(models.Model):
+    """A logger's original export."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="attachments")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", db_index=False)
+    name = models.CharField(max_length=255)
+    # False until readings are taken from it: a file that was only previewed is no part of the record.
+    used = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class LoggerMapping(models.Model):
+    """Which channel went to which position the last time, for a logger known by its channels' names."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    channels = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,53 @@
+"""The standards and kept studies that a record's form offers."""
+
+from decimal import Decimal
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from budgets.engine.procedure import FieldSpec, Role
+from common.units import conversion
+from instruments.models import Standard, Study
+from records.cells import NO_LOAD
+from records.evaluation import Evaluation
+from records.form import Option
+
+
+class RegisterOptions:
+    def __init__(self, evaluation: Evaluation) -> None:
+        self.record, self.day = evaluation.record, evaluation.day
+
+    @cached_property
+    def _standards(self) -> list[Standard]:
+        return list(Standard.objects.prefetch_related("calibrations"))
+
+    @cached_property
+    def _studies(self) -> list[Study]:
+        return list(Study.objects.filter(procedure_code=self.record.procedure.code).order_by("-id"))
+
+    def standards(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]:
+        """Those in use whose unit fits. A point's own standard must have a value."""
+        offered = []
+        for standard in self._standards:
+            factor = conversion(standard.unit, unit or standard.unit)
+            value = standard.nominal or next((c.value for c in standard.calibrations.all() if c.value), "")
+            fits = factor and standard.status == Standard.Status.IN_USE and (value or isinstance(spec, Role))
+            if fits or str(standard.pk) in picked.split():
+                expired = "" if standard.calibration_on(self.day) else _(" (not valid on this date)")
+                short = f"{standard.nominal} {standard.unit}" if standard.nominal else standard.name
+                option = Option(str(standard.pk), f"{standard}{expired}", {"short": short})
+                offered.append((Decimal(value or 0) * (factor or 0), option))
+        options = [option for _value, option in sorted(offered, key=lambda pair: pair[0])]
+        no_load = Option(NO_LOAD, _("No load"), {"short": _("No load")})
+        return [no_load, *options] if getattr(spec, "combine", False) else options
+
+    def studies(self, section: str, name: str, picked: str) -> list[Option]:
+        """The page hides those whose span does not hold the point, since the point changes as it is typed."""
+        return [
+            Option(
+                str(study.pk), f"{study} · {study.span} · {study.performed_on}", {"low": study.low, "high": study.high}
+            )
+            for study in self._studies
+            if (study.section, study.field) == (section, name)
+            and (study.holds_for(self.record.instrument.model, self.day) or str(study.pk) == picked)
+        ]

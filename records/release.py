@@ -1,0 +1,85 @@
+"""The release check. It is shown live on the record, and enforced at submission and again at each signature."""
+
+import json
+from collections.abc import Iterator
+
+from django.utils import timezone
+
+from accounts.models import Laboratory, User
+from budgets.catalogue import confirmation_of
+from common.problems import Problem
+from common.text import Text, say
+from printing.fonts import no_glyphs, unprintable
+from records.cells import HEADER
+from records.evaluation import Evaluation
+from records.models import Record
+
+BLOCKING = ("error", "block")
+
+
+def release_check(evaluation: Evaluation, person: User) -> list[Problem]:
+    """Everything worth saying about the record. `person` is about to submit or sign it."""
+    record = evaluation.record
+    problems = [*evaluation.all_problems(), *_header(record), *_authority(evaluation, person)]
+    problems += _printable(evaluation, person)
+    if not record.deviation and any(problem.level == "deviation" for problem in problems):
+        text = say("The calibration departs from the procedure. State the deviation; the certificate prints it.")
+        problems.append(_block("deviation_needed", "header.deviation", text))
+    if (
+        record.is_frozen
+        and record.snapshot
+        and _canonical(evaluation.sheet) != _canonical(record.snapshot.content.sheet)
+    ):
+        text = say("A standard, study, limit or capability has changed since submission. Return the record.")
+        problems.append(_block("stale_snapshot", "", text))
+    return problems
+
+
+def blockers(problems: list[Problem]) -> list[Problem]:
+    return [problem for problem in problems if problem.level in BLOCKING]
+
+
+def _canonical(sheet: object) -> str:
+    return json.dumps(sheet, sort_keys=True)
+
+
+def _block(code: str, path: str, text: Text) -> Problem:
+    return Problem(code=code, path=path, text=text, level="block")
+
+
+def _header(record: Record) -> Iterator[Problem]:
+    for name in ("place", "received_on", "calibrated_on"):
+        if not getattr(record, name):
+            yield _block("blank", f"header.{name}", say("{name} is needed and is blank.", name=HEADER[name][1]))
+    if record.calibrated_on and record.calibrated_on > timezone.localdate():
+        yield _block("future_date", "header.calibrated_on", say("The date of calibration is in the future."))
+    if record.calibrated_on and record.received_on and record.received_on > record.calibrated_on:
+        yield _block("date_order", "header.received_on", say("The date of receipt is after the calibration."))
+
+
+def _authority(evaluation: Evaluation, person: User) -> Iterator[Problem]:
+    record = evaluation.record
+    if not confirmation_of(record.procedure):
+        text = say("The laboratory has not confirmed this procedure. A manager does that on its page.")
+        yield _block("unconfirmed", "", text)
+    for user in dict.fromkeys([record.technician, person] if record.is_frozen else [person]):
+        if user.pk not in evaluation.settings.authorised:
+            text = say("{name} is not authorised for this procedure. A manager can change that.", name=user.name)
+            yield _block("unauthorised", "", text)
+
+
+def _printable(evaluation: Evaluation, person: User) -> Iterator[Problem]:
+    """A name that would print as an empty box is caught now, before the certificate has a number."""
+    record = evaluation.record
+    texts = {f"header.{name}": getattr(record, name) for name in ("place", "remarks", "deviation")}
+    texts |= {path: text for path, text in record.cells.items() if not text.isascii()}
+    calibrations = evaluation.calibrations_used()
+    rows: list[object] = [Laboratory.current(), record.customer, record.instrument, confirmation_of(record.procedure)]
+    rows += [*calibrations, *(calibration.standard for calibration in calibrations)]
+    printed = [value for row in filter(None, rows) for value in vars(row).values() if isinstance(value, str)]
+    for text in (*printed, person.name, person.position, record.amendment_reason):
+        if missing := unprintable(text):
+            yield _block("no_glyph", "", say("{name}: {cause}", name=text[:60], cause=no_glyphs(missing)))
+    for path, text in texts.items():
+        if missing := unprintable(text):
+            yield _block("no_glyph", path, no_glyphs(missing))

@@ -1,0 +1,156 @@
+"""Gathers everything that a record's documents will print."""
+
+from typing import TypeVar
+
+from pydantic import BaseModel
+
+from accounts import audit
+from accounts.models import Laboratory, User
+from budgets.catalogue import confirmation_of
+from common.text import Text, say
+from instruments.models import Calibration
+from records.cells import HEADER, PHASES, Addresses, joined
+from records.content import (
+    AttachmentFacts,
+    Content,
+    Correction,
+    CustomerFacts,
+    Difference,
+    InstrumentFacts,
+    LaboratoryFacts,
+    Person,
+    Replacement,
+    StandardFacts,
+    StudyFacts,
+)
+from records.evaluation import Evaluation, evaluate
+from records.models import Record
+from records.sheets import cell_path, to_cells
+
+Facts = TypeVar("Facts", bound=BaseModel)
+
+
+def content_of(record: Record) -> Content:
+    """The snapshot of a submitted record; what a draft's would be now."""
+    return record.snapshot.content if record.is_frozen and record.snapshot else gather(evaluate(record))
+
+
+def _copy(facts: type[Facts], row: object) -> Facts:
+    return facts(**{name: getattr(row, f"{name}_id", None) or getattr(row, name) for name in facts.model_fields})
+
+
+def _person(user: User) -> Person:
+    return Person(name=user.name, position=user.position, image=user.signature_id)
+
+
+def standard_facts(calibration: Calibration) -> StandardFacts:
+    standard = calibration.standard
+    return StandardFacts(
+        id=standard.pk,
+        name=standard.name,
+        model=standard.model,
+        serial=standard.serial,
+        range=standard.range_text or (calibration.value and f"{calibration.value} {standard.unit}"),
+        accuracy=calibration.accuracy_text(),
+        certificate=calibration.number,
+        valid_until=calibration.valid_until,
+        calibrated_by=calibration.calibrated_by,
+    )
+
+
+def gather(evaluation: Evaluation) -> Content:
+    record, laboratory = evaluation.record, Laboratory.current()
+    confirmation = confirmation_of(record.procedure)
+    content = Content(
+        number=record.number,
+        specimen=laboratory.is_demo,
+        laboratory=_copy(LaboratoryFacts, laboratory),
+        customer=_copy(CustomerFacts, record.customer),
+        instrument=_copy(InstrumentFacts, record.instrument),
+        procedure_sha256=record.procedure.sha256,
+        document_number=confirmation.document_number if confirmation else "",
+        technician=_person(record.technician),
+        standards=[standard_facts(calibration) for calibration in evaluation.calibrations_used()],
+        studies=[
+            StudyFacts(
+                id=s.pk,
+                number=str(s),
+                performed_on=s.performed_on,
+                valid_until=s.valid_until,
+                approver=str(s.approver or ""),
+            )
+            for s in dict.fromkeys(evaluation.studies.values())
+        ],
+        sheet=evaluation.sheet,
+        outcome=evaluation.outcome,
+        corrections=corrections(record),
+        attachments=[
+            AttachmentFacts(name=a.name, sha256=a.file_id) for a in record.attachments.filter(used=True).order_by("id")
+        ],
+        **{name: getattr(record, name) for name in HEADER},
+    )
+    if record.amends and record.amends.snapshot:
+        before, after = _printed(record.amends, record.amends.snapshot.content), _printed(record, content)
+        content.replaces = Replacement(
+            record=record.amends.number,
+            reason=record.amendment_reason,
+            differences=[
+                Difference(label=(after.get(key) or before[key])[0], old=old, new=new)
+                for key in before | after
+                if (old := before.get(key, ("", ""))[1]) != (new := after.get(key, ("", ""))[1])
+            ],
+        )
+    return content
+
+
+def corrections(record: Record) -> list[Correction]:
+    """Each change to a cell that already held something, and each addition after a first submission."""
+    return [
+        Correction(
+            path=change["field"],
+            label=Text(**change["label"]),
+            old=change.get("old_shown", change["old"]),
+            new=change.get("new_shown", change["new"]),
+            by=entry.actor_name,
+            at=entry.at,
+            reason=entry.reason,
+        )
+        for entry in audit.history(record).filter(action__in=("entered", "imported"))
+        for change in entry.changes
+        if change.get("correction")
+    ]
+
+
+def _printed(record: Record, content: Content) -> dict[str, tuple[Text, str]]:
+    """What a certificate states, item by item, for telling how its replacement differs."""
+    instrument, environment = content.instrument, content.sheet["environment"]
+    facts = [
+        (say("Customer"), content.customer.name),
+        (say("Customer's address"), content.customer.address),
+        (say("Instrument"), instrument.name),
+        (say("Model"), instrument.model),
+        (say("Serial number"), instrument.serial),
+        (say("Maker"), instrument.maker),
+        (say("Customer's asset number"), instrument.asset_number),
+        (say("Agreed interval in months"), instrument.interval_months),
+        (say("Document number"), content.document_number),
+        (say("Standards"), "; ".join(f"{s.name} {s.serial} ({s.certificate})" for s in content.standards)),
+        (say("Ambient temperature"), " / ".join(moment.get("temperature", "") for moment in environment.values())),
+        (say("Relative humidity"), " / ".join(moment.get("humidity", "") for moment in environment.values())),
+        (say("Decision rule"), content.outcome.decision_rule),
+        *((label, getattr(content, name)) for name, (_, label) in HEADER.items()),
+    ]
+    printed = {label.en: (label, str(value or "")) for label, value in facts}
+    procedure = record.procedure.definition
+    addresses = Addresses(procedure, to_cells(procedure, content.sheet))
+    for result in content.outcome.results:
+        path = cell_path(content.sheet, f"sections.{result.key}")
+        place = addresses.describe(path.rpartition(".")[0]) or ""
+        expanded = f", U = {result.reported.U} {result.unit}" if result.reported.U else ""
+        label = joined(place, PHASES.get(result.phase or "", ""), result.label)
+        printed[path] = (label, f"{result.printed} {result.unit}{expanded}")
+    for path, text in addresses.cells.items():
+        parts = path.split(".")
+        if parts[0] == "sections" and len(parts) == 4 and parts[3] in procedure.sections[parts[1]].heading:
+            printed[path] = (addresses[path].label, text)
+    return printed

@@ -1,0 +1,110 @@
+"""Drawing the cells and figures of a record's form, for typing into or for reading."""
+
+from django import template
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from budgets.engine.decisions import VERDICTS
+from budgets.engine.outcome import Layout
+from common.numbers import significant
+from records.form import Cell, Option
+from web.templatetags.text import label, t
+
+register = template.Library()
+_SINGLE_LINE = {"number": "cell", "time": "cell time", "study": "series-line", "names": "", "text": ""}
+
+
+@register.simple_tag(takes_context=True)
+def cell(context: template.Context, cell: Cell) -> SafeString:
+    struck = format_html_join(
+        "", '<span class="corrected"><del>{}</del> {}</span>', ((c.old, c.by) for c in cell.corrections)
+    )
+    if context["form"].editable:
+        return format_html("{}{}", _control(cell), struck)
+    chosen = next((option.label for option in cell.options if option.value == cell.text), cell.text or cell.placeholder)
+    text = chosen if isinstance(chosen, str) else label(context, chosen)
+    return format_html('<span class="typed {}" id="{}">{}</span>{}', cell.kind, cell.path, text, struck)
+
+
+def _control(cell: Cell) -> SafeString:
+    name = f"{t(cell.label)} / {cell.unit}" if cell.unit else t(cell.label)
+    common = format_html('name="{0}" id="{0}" aria-label="{1}" data-saved="{2}"', cell.path, name, cell.text)
+    if cell.kind == "area":
+        return format_html('<textarea {} rows="2" maxlength="3000">\n{}</textarea>', common, cell.text)
+    if cell.kind == "choice":
+        options = [Option("", cell.placeholder or "—"), *cell.options]
+        return format_html(
+            "<select {}>{}</select>", common, format_html_join("", "{}", ([_option(o, cell)] for o in options))
+        )
+    if cell.kind in _SINGLE_LINE:
+        return format_html(
+            '<input {} value="{}" class="{}" placeholder="{}" autocomplete="off" spellcheck="false" inputmode="{}">',
+            common, cell.text, _SINGLE_LINE[cell.kind], t(cell.placeholder) or ("hh:mm" if cell.kind == "time" else ""),
+            "decimal" if cell.kind == "number" else "text",
+        )  # fmt: skip
+    field = format_html(
+        '<input type="{}" {} value="{}">', "date" if cell.kind == "date" else "hidden", common, cell.text
+    )
+    if cell.kind != "weights":
+        return field
+    boxes = format_html_join(
+        "",
+        '<label><input type="checkbox" value="{}" data-short="{}"> {}</label>',
+        ((option.value, option.data["short"], option.label) for option in cell.options),
+    )
+    return format_html(
+        '<details class="weights"><summary aria-label="{}"></summary>{}<div>{}</div></details>', name, field, boxes
+    )
+
+
+def _option(option: Option, cell: Cell) -> SafeString:
+    data = format_html_join("", ' data-{}="{}"', option.data.items())
+    selected = " selected" if option.value == cell.text else ""
+    return format_html('<option value="{}"{}{}>{}</option>', option.value, data, selected, t(option.label))
+
+
+@register.simple_tag(takes_context=True)
+def figure(context: template.Context, *parts: str) -> SafeString:
+    key = "".join(parts)
+    return format_html('<span data-figure="{}">{}</span>', key, context["form"].figures.get(key, ""))
+
+
+@register.simple_tag(takes_context=True)
+def verdict_of(context: template.Context, path: str) -> SafeString:
+    key = f"{path}:verdict"
+    verdict = context["form"].figures.get(key, "")
+    text = label(context, VERDICTS[verdict]) if verdict else ""
+    return format_html('<span class="verdict {}" data-verdict="{}">{}</span>', verdict, key, text)
+
+
+@register.filter
+def drawing(layout: Layout) -> SafeString:
+    """The working area and its sensors, to scale."""
+    scale = min(250 / layout.width, 150 / layout.height)
+    width, height = layout.width * scale, layout.height * scale
+    shape = format_html(
+        '<rect x="4" y="4" width="{:s}" height="{:s}" rx="{:s}" fill="#f3f6f9" stroke="#3d4a57"/>',
+        f"{width:.1f}", f"{height:.1f}", f"{width / 2:.1f}" if layout.round else "0",
+    )  # fmt: skip
+    sensors = format_html_join(
+        "",
+        '<circle cx="{0}" cy="{1}" r="3" fill="#1f5f8b"/>'
+        '<text x="{0}" y="{1}" dx="5" dy="-3" font-size="12">{2}</text>',
+        ((f"{4 + x * width:.1f}", f"{4 + y * height:.1f}", name) for name, (x, y) in layout.points.items()),
+    )
+    size = (
+        f"Ø {significant(layout.width)}"
+        if layout.round
+        else f"{significant(layout.width)} × {significant(layout.height)}"
+    )
+    return format_html(
+        '<svg class="layout" font-family="Calibook Serif, Noto Serif CJK SC, serif" role="img" '
+        'aria-label="{0}" width="{1}" height="{2}" viewBox="0 0 {1} {2}">{3}{4}'
+        '<text x="4" y="{5}" font-size="12">{0}</text></svg>',
+        f"{size} {layout.unit}",
+        f"{max(width + 24, 130):.0f}",
+        f"{height + 26:.0f}",
+        shape,
+        sensors,
+        f"{height + 20:.0f}",
+    )

@@ -1,0 +1,132 @@
+"""A record's own page, and what its script asks for while a draft is typed."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.csrf import ensure_csrf_cookie
+from django.views.decorators.http import require_POST
+
+from accounts import history
+from accounts.access import Request, allow
+from accounts.models import STAFF, Role
+from budgets.engine.conditions import describe_environment
+from budgets.engine.decisions import VERDICTS
+from budgets.engine.procedure import Environment
+from common.problems import InputError, Refusal
+from common.schema import Strict, read_json, validate
+from records import editing, workflow
+from records.documents import page_context, read_only_form
+from records.evaluation import Evaluation, evaluate
+from records.form import Form
+from records.live import channel_charts, live_state
+from records.models import Record, State
+from records.picking import RegisterOptions
+from records.snapshots import content_of, gather, standard_facts
+from web.forms import causes, local
+from web.pages import whole_number
+
+
+def get_record(pk: int) -> Record:
+    related = Record.objects.select_related("instrument", "customer", "technician", "procedure__confirmation")
+    return get_object_or_404(related.defer("procedure__source"), pk=pk)
+
+
+def _entry_context(request: Request, evaluation: Evaluation) -> dict[str, Any]:
+    record, content = evaluation.record, gather(evaluation)
+    procedure = record.procedure.definition
+    form = Form(
+        procedure,
+        editing.all_cells(record),
+        content.sheet,
+        content.outcome,
+        content.corrections,
+        RegisterOptions(evaluation),
+    )
+    picked = dict.fromkeys(calibration for found in evaluation.calibrations.values() for calibration in found)
+    limits = Environment.model_validate(content.sheet["environment_limits"] or procedure.environment)
+    return page_context(record, content) | {
+        "form": form,
+        "standards": [standard_facts(calibration) for calibration in picked],
+        "limits": describe_environment(limits),
+        "live": live_state(evaluation, request.user),
+    }
+
+
+@allow(*STAFF)
+@ensure_csrf_cookie
+def record(request: Request, pk: int) -> HttpResponse:
+    found = get_record(pk)
+    if found.state == State.DRAFT and request.user.has_role(Role.TECHNICIAN):
+        context = _entry_context(request, evaluate(found))
+        context["verdicts"] = {name: local(text) for name, text in VERDICTS.items()}
+        return render(request, "records/entry.html", context | {"history": history.recent(found)})
+    content, procedure = content_of(found), found.procedure.definition
+    context = page_context(found, content) | {
+        "form": read_only_form(procedure, content),
+        "charts": channel_charts(procedure, content.sheet),
+        "history": history.recent(found),
+        "may_sign": found.state in workflow.states_to_sign(request.user),
+        "amendment": found.amendments.exclude(state=State.CANCELLED).first(),
+    }
+    return render(request, "records/record.html", context)
+
+
+@allow(Role.TECHNICIAN)
+def form(request: Request, pk: int) -> HttpResponse:
+    """The form alone, for a page whose cells have changed."""
+    return render(request, "records/live_sheet.html", _entry_context(request, evaluate(get_record(pk))))
+
+
+class _Edit(Strict):
+    path: str
+    text: str
+    seen: list[str]
+    typing: bool = False
+
+
+class _Save(Strict):
+    user: int
+    revision: int
+    edits: list[_Edit]
+    reason: str = ""
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def save(request: Request, pk: int) -> JsonResponse:
+    found = get_record(pk)
+    try:
+        sent = validate(_Save, read_json(request.body.decode(errors="replace")))
+        if sent.user != request.user.pk:  # what one person typed is never saved under another's name
+            return JsonResponse({"login": True}, status=401)
+        edits = [editing.Edit(**dict(edit)) for edit in sent.edits]
+        saved = editing.save_cells(request.user, found, edits, sent.reason, sent.revision)
+    except (Refusal, InputError) as error:
+        return JsonResponse({"code": getattr(error, "code", "invalid"), "message": " ".join(causes(error))}, status=409)
+    answer = live_state(evaluate(found), request.user) | {
+        "stored": saved.stored,
+        "conflicts": saved.conflicts,
+        "refused": {problem.path: local(problem.text) for problem in saved.refused},
+        "cells": None if saved.was_current else editing.all_cells(found),
+        "is_draft": found.state == State.DRAFT,
+    }
+    return JsonResponse(answer)
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def submit(request: Request, pk: int) -> HttpResponse:
+    found = get_record(pk)
+    try:
+        workflow.submit(request.user, found, whole_number(request.POST.get("revision")))
+    except InputError:
+        messages.error(request, _("The record was not submitted. The release check says why."))
+        return redirect(f"{found.get_absolute_url()}?check=1")
+    except Refusal as refusal:
+        messages.error(request, local(refusal.text))
+    else:
+        messages.success(request, _("Submitted for review."))
+    return redirect(found)

@@ -1,0 +1,55 @@
+"""The list of records, and opening a new one."""
+
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext_lazy as _
+
+from accounts.access import Request, allow
+from accounts.models import STAFF, Role
+from instruments.models import Instrument
+from instruments.views.customers import INSTRUMENT_FIELDS
+from records import editing
+from records.forms import NewRecordForm
+from records.models import State
+from records.search import search_records, with_names
+from web.forms import posted
+from web.pages import Column, containing, form_page, list_page, own_page, whole_number
+
+COLUMNS = [
+    Column(_("Record"), "number", own_page),
+    Column(_("Instrument"), "instrument"),
+    Column(_("Customer"), "customer"),
+    Column(_("Procedure"), "procedure.title"),
+    Column(_("Date of calibration"), "calibrated_on"),
+    Column(_("Technician"), "technician"),
+    Column(_("Status"), lambda row: row.standing[0], badge=lambda row: row.standing[1]),
+]
+
+
+@allow(*STAFF)
+def records(request: Request) -> HttpResponseBase:
+    rows = search_records(request.GET.get("q", ""))
+    if state := request.GET.get("state"):
+        rows = rows.filter(state=state)
+    rows = with_names(rows).order_by("-id")
+    return list_page(request, _("Records"), rows, COLUMNS, "records/records.html", states=State.choices)
+
+
+@allow(Role.TECHNICIAN)
+def new_record(request: Request) -> HttpResponseBase:
+    """First the instrument, then the procedure."""
+    if (pk := whole_number(request.GET.get("instrument"))) is None:
+        matching = containing(request.GET.get("q", ""), *INSTRUMENT_FIELDS, "customer__name")
+        rows = Instrument.objects.filter(matching).select_related("customer").order_by("-id")
+        columns = [Column(_("Instrument"), str, lambda row: f"?instrument={row.pk}"), Column(_("Customer"), "customer")]
+        return list_page(request, _("Which instrument?"), rows, columns, "records/choose_instrument.html")
+    instrument = get_object_or_404(Instrument, pk=pk)
+    last = instrument.records.exclude(state=State.CANCELLED).order_by("id").last()
+    form = NewRecordForm(bool(last), initial={"procedure": last and last.procedure.code}, **posted(request))
+    if form.is_valid():
+        code = form.cleaned_data["procedure"]
+        like = editing.last_record(instrument, code) if form.cleaned_data.get("from_last") else None
+        return redirect(editing.open_record(request.user, instrument, form.versions[code], like))
+    return form_page(
+        request, _("New record"), form, intro=f"{instrument} — {instrument.customer}", submit=_("Open the record")
+    )

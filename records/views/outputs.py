@@ -1,0 +1,84 @@
+"""What can be taken from a record: budgets, PDFs, a workbook and the attached files."""
+
+from fractions import Fraction
+
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from accounts.access import Request, allow
+from accounts.models import STAFF
+from budgets.engine.budget import Origin
+from budgets.engine.decisions import ratio_text
+from budgets.saved import last_simulation
+from budgets.views.free import simulate_on_post
+from records.cells import Addresses
+from records.content import Content
+from records.documents import raw_record_pdf, result_title, uncertainty_report_pdf
+from records.export import record_workbook
+from records.figures import result_path
+from records.models import Attachment, Record
+from records.sheets import cell_path, to_cells
+from records.snapshots import content_of
+from records.views.entry import get_record
+from web.downloads import file_response, pdf_response, workbook_response
+
+
+def _link(record: Record, content: Content, origin: Origin) -> str:
+    """To the standard or the kept study in the register, or else to the cells on the record."""
+    parts, sheet = origin.path.split("."), content.sheet
+    if parts[0] == "standards":
+        return reverse("standard", args=sheet["picks"][parts[1]])
+    if parts[0] == "sections":
+        ids = sheet["sections"][parts[1]][int(parts[2])].get("picks", {}).get(parts[3], [])
+        if len(ids) == 1 and ids[0]:
+            return reverse(record.procedure.definition.sections[parts[1]].fields[parts[3]].kind, args=ids)
+    return f"{record.get_absolute_url()}#{cell_path(sheet, origin.path)}"
+
+
+@allow(*STAFF)
+def budget(request: Request, pk: int, path: str) -> HttpResponse:
+    record = get_record(pk)
+    content, procedure = content_of(record), record.procedure.definition
+    result = next((r for r in content.outcome.results if result_path(content.sheet, r) == path), None)
+    if result is None:
+        raise Http404
+    origins = [origin for item in result.inputs for origin in item.origins]
+    origins += [origin for component in result.components for origin in component.origins]
+    place = f"sections.{result.section}.{result.point}"
+    context = {
+        "record": record,
+        "title": result_title(Addresses(procedure, to_cells(procedure, content.sheet)), content, result),
+        "budget": result,
+        "ratio": result.ratio and ratio_text(Fraction(str(result.ratio))),
+        "rule": content.outcome.decision_rule,
+        "links": {origin.path: _link(record, content, origin) for origin in origins},
+        "warnings": [w for w in content.outcome.warnings if f"{w.path}.".startswith(f"{place}.")],
+        "simulation": last_simulation(result),
+    }
+    return simulate_on_post(request, result) or render(request, "records/budget.html", context)
+
+
+@allow(*STAFF)
+def raw_record(request: Request, pk: int) -> HttpResponseBase:
+    record = get_record(pk)
+    return pdf_response(raw_record_pdf(record), record.number)
+
+
+@allow(*STAFF)
+def report(request: Request, pk: int) -> HttpResponseBase:
+    record = get_record(pk)
+    return pdf_response(uncertainty_report_pdf(record), f"{record.number} {_('Uncertainty report')}")
+
+
+@allow(*STAFF)
+def workbook(request: Request, pk: int) -> HttpResponseBase:
+    record = get_record(pk)
+    return workbook_response(record.number, record_workbook(record))
+
+
+@allow(*STAFF)
+def attachment(request: Request, pk: int, sha256: str) -> HttpResponseBase:
+    found = get_object_or_404(Attachment.objects.filter(record=pk, file=sha256)[:1])
+    return file_response(found.file.read(), found.name, "application/octet-stream")

@@ -1,0 +1,134 @@
+"""The review queue, signing, and the other changes of state that need only a reason."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext_lazy as _
+
+from accounts.access import Request, allow, confirm_password
+from accounts.models import STAFF, Role, User
+from common.problems import InputError, Refusal
+from records import workflow
+from records.documents import page_context, read_only_form
+from records.evaluation import evaluate
+from records.forms import PasswordForm
+from records.hints import odd_readings, review_hints
+from records.live import channel_charts, listed
+from records.models import Record, State
+from records.release import blockers, release_check
+from records.search import with_names
+from records.snapshots import content_of
+from records.views.entry import get_record
+from records.views.lists import COLUMNS
+from web.forms import ReasonForm, causes, posted, refusals_on
+from web.pages import Column, StrOrPromise, form_page, list_page, whole_number
+
+SIGNERS = (Role.REVIEWER, Role.SIGNATORY)
+QUEUE_COLUMNS = [Column(_("Record"), "number", lambda row: f"{row.get_absolute_url()}review/"), *COLUMNS[1:]]
+
+
+def waiting_for(user: User) -> QuerySet[Record]:
+    waiting = Record.objects.filter(state__in=workflow.states_to_sign(user)).exclude(technician=user)
+    return with_names(waiting).order_by("id")
+
+
+def _sign_label(user: User, state: str = State.SUBMITTED) -> StrOrPromise:
+    if not user.has_role(Role.SIGNATORY):
+        return _("Sign as checked")
+    return _("Check and approve") if state == State.SUBMITTED and user.has_role(Role.REVIEWER) else _("Approve")
+
+
+@allow(*SIGNERS)
+def queue(request: Request) -> HttpResponseBase:
+    form = PasswordForm(**posted(request))
+    chosen = dict(choice.partition(":")[::2] for choice in request.POST.getlist("record"))
+    if form.is_valid():
+        with refusals_on(form):
+            confirm_password(request, request.user, form.cleaned_data["password"])
+            _sign_many(request, chosen)
+            return redirect("queue")
+    rows = waiting_for(request.user).select_related("snapshot").defer("snapshot__data")
+    context = {"form": form, "chosen": [whole_number(pk) for pk in chosen], "sign_label": _sign_label(request.user)}
+    return list_page(request, _("Review queue"), rows, QUEUE_COLUMNS, "records/queue.html", **context)
+
+
+def _sign_many(request: Request, hashes: dict[str, str]) -> None:
+    """Each in a transaction of its own, so that one refusal does not stop the rest."""
+    signed = 0
+    for record in Record.objects.filter(pk__in=filter(None, map(whole_number, hashes))).order_by("id"):
+        try:
+            workflow.sign(request.user, record, hashes.get(str(record.pk), ""), urgent=len(hashes) == 1)
+            signed += 1
+        except (Refusal, InputError) as error:
+            messages.error(request, f"{record.number}: {' '.join(causes(error))}")
+    if signed:
+        messages.success(request, _("Records signed: %(count)s.") % {"count": signed})
+    elif not hashes:
+        messages.error(request, _("Tick at least one record."))
+
+
+@allow(*SIGNERS)
+def review(request: Request, pk: int) -> HttpResponse:
+    record = get_record(pk)
+    form = PasswordForm(**posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            confirm_password(request, request.user, form.cleaned_data["password"])
+            workflow.sign(request.user, record, request.POST.get("snapshot", ""))
+            messages.success(request, f"{record.number}: {record.get_state_display()}")
+            return redirect(record)
+        record = get_record(pk)
+    if record.state not in (State.SUBMITTED, State.CHECKED):
+        for error in form.non_field_errors():
+            messages.error(request, str(error))
+        return redirect(record)
+    content, procedure = content_of(record), record.procedure.definition
+    sheet_form = read_only_form(procedure, content)
+    problems = release_check(evaluate(record), request.user)
+    hints = odd_readings(procedure, content.sheet) + review_hints(record, content.sheet, content.outcome)
+    context = page_context(record, content) | {
+        "form": sheet_form,
+        "charts": channel_charts(procedure, content.sheet),
+        "password_form": form,
+        "blockers": listed(blockers(problems), sheet_form.addresses),
+        "others": listed([p for p in problems if p not in blockers(problems)] + hints, sheet_form.addresses),
+        "verdict": content.outcome.verdict,
+        "is_own": request.user.pk in record.contributors,
+        "may_sign": record.state in workflow.states_to_sign(request.user),
+        "sign_label": _sign_label(request.user, record.state),
+    }
+    return render(request, "records/review.html", context)
+
+
+def _with_reason(request: Request, pk: int, act: Callable[[User, Record, str], Any], **page: Any) -> HttpResponse:
+    record = get_record(pk)
+    form = ReasonForm(**posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            return redirect(act(request.user, record, form.cleaned_data["reason"]) or record)
+    return form_page(request, f"{page['submit']}: {record.number}", form, back=record.get_absolute_url(), **page)
+
+
+@allow(*SIGNERS, Role.TECHNICIAN)
+def send_back(request: Request, pk: int) -> HttpResponse:
+    intro = _("The record becomes a draft again, and its technician sees the reason.")
+    return _with_reason(request, pk, workflow.send_back, submit=_("Return"), intro=intro)
+
+
+@allow(Role.TECHNICIAN, Role.MANAGER)
+def cancel(request: Request, pk: int) -> HttpResponse:
+    intro = _("The record is kept with its readings, and can no longer be changed or submitted.")
+    return _with_reason(request, pk, workflow.cancel, submit=_("Cancel the record"), intro=intro)
+
+
+@allow(*STAFF)
+def amend(request: Request, pk: int) -> HttpResponse:
+    intro = _(
+        "This opens a draft with the same readings. Once that is approved, its certificate replaces the old one "
+        "and prints this reason and what changed. The old one stays on file."
+    )
+    return _with_reason(request, pk, workflow.amend, submit=_("Amend"), intro=intro)

@@ -1,0 +1,90 @@
+"""Repeatability studies that the laboratory keeps."""
+
+from fractions import Fraction
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from accounts import history
+from accounts.access import Request, allow
+from accounts.models import STAFF
+from budgets.engine.uncertainty import bessel
+from instruments import register
+from instruments.models import Study
+from records.forms import StudyForm, study_subjects
+from web.forms import ReasonForm, posted, refusals_as_messages
+from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
+
+
+def _standing(study: Study) -> tuple[StrOrPromise, str]:
+    if study.withdrawn:
+        return _("Withdrawn"), "quiet"
+    if study.valid_until < timezone.localdate():
+        return _("Expired"), "bad"
+    return (_("Approved"), "good") if study.approver_id else (_("Awaiting approval"), "waiting")
+
+
+def study_columns() -> list[Column]:
+    subjects = study_subjects()
+    return [
+        Column(_("Study"), str, own_page),
+        Column(_("Study of"), lambda row: subjects.get(f"{row.procedure_code}.{row.section}.{row.field}", row.field)),
+        Column(_("Instrument model"), "instrument_model"),
+        Column(_("Point"), "span"),
+        Column(_("Readings"), lambda row: " ".join(row.readings), on_page=False),
+        Column(_("Performed on"), "performed_on"),
+        Column(_("Valid until"), "valid_until"),
+        Column(_("Status"), lambda row: _standing(row)[0], badge=lambda row: _standing(row)[1]),
+    ]
+
+
+@allow(*STAFF)
+def studies(request: Request) -> HttpResponseBase:
+    rows = Study.objects.filter(containing(request.GET.get("q", ""), "instrument_model", "procedure_code"))
+    return list_page(request, _("Repeatability studies"), rows.order_by("-id"), study_columns(), "records/studies.html")
+
+
+@allow(*register.KEEPERS)
+def new_study(request: Request) -> HttpResponse:
+    form = StudyForm(**posted(request))
+    if form.is_valid():
+        register.keep_study(request.user, form.instance)
+        messages.success(request, _("Saved. It is offered on records once someone else has approved it."))
+        return redirect(form.instance)
+    return form_page(request, _("New study"), form)
+
+
+@allow(*STAFF)
+def study(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Study, pk=pk)
+    context = {
+        "study": found,
+        "facts": [(column.label, str(column.of(found))) for column in study_columns()[1:]],
+        "scatter": bessel([Fraction(reading) for reading in found.readings]),
+        "may_approve": request.user.has_role(*register.STUDY_APPROVERS) and found.author != request.user,
+        "history": history.recent(found),
+    }
+    return render(request, "records/study.html", context)
+
+
+@allow(*register.STUDY_APPROVERS)
+@require_POST
+def approve_study(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Study, pk=pk)
+    with refusals_as_messages(request):
+        register.approve_study(request.user, found)
+    return redirect(found)
+
+
+@allow(*STAFF)
+def withdraw_study(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Study, pk=pk)
+    form = ReasonForm(**posted(request))
+    if form.is_valid():
+        register.withdraw_study(request.user, found, form.cleaned_data["reason"])
+        return redirect(found)
+    return form_page(request, str(found), form, submit=_("Withdraw"), back=found.get_absolute_url())

@@ -1,0 +1,6 @@
+// Fetches one of our own pages. A redirect means that the login has ended.
+export async function fetchPage(url, options) {
+  const response = await fetch(url, options);
+  if (!response.ok || response.redirected) throw new Error(`${url}: ${response.status}`);
+  return new DOMParser().parseFromString(await response.text(), "text/html");
+}

@@ -1,0 +1,34 @@
+// Opens a result's budget over the record, and leads from a link such as #sections.timer.p1.display to its cells.
+import { fetchPage } from "../pages.js";
+import { placeOf } from "./places.js";
+
+const dialog = document.getElementById("budget-dialog");
+
+function reveal() {
+  const path = decodeURIComponent(location.hash.slice(1));
+  const place = path && placeOf(path);
+  if (!place) return;
+  document.querySelector(".found")?.classList.remove("found");
+  place.classList.add("found");
+  place.scrollIntoView({ block: "center" });
+  (document.getElementById(path) ?? place.querySelector("input:not([type=hidden]), select"))?.focus({ preventScroll: true });
+}
+
+document.addEventListener("click", async (event) => {
+  const link = event.target.closest("a");
+  if (link?.hash && link.pathname === location.pathname) {
+    dialog.close();
+    setTimeout(reveal);
+  } else if (link?.matches("[data-budget]") && !event.ctrlKey && !event.metaKey) {
+    event.preventDefault();
+    try {
+      dialog.lastElementChild.replaceChildren((await fetchPage(link.href)).getElementById("budget"));
+      dialog.showModal();
+    } catch {
+      location.href = link.href;
+    }
+  }
+});
+
+document.addEventListener("input", () => document.querySelector(".found")?.classList.remove("found"));
+reveal();
