@@ -21,6 +21,7 @@ ACTIONS = {
     "removed": _("Removed"),
     "entered": _("Entered"),
     "imported": _("Imported"),
+    "attached": _("File attached"),
     "password_reset": _("Password reset"),
     "password_set": _("Password set"),
     "submitted": _("Submitted"),

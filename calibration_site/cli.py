@@ -1,5 +1,6 @@
 """The `calibook` command."""
 
+import io
 import os
 import sys
 
@@ -12,6 +13,9 @@ _WITHOUT_DATA = {"compute", "budget", "read_log", "help", "--help", "-h", "versi
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "calibration_site.settings")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # ℃ must print in any locale
     if sys.argv[1:] and sys.argv[1] not in _WITHOUT_DATA:
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     execute_from_command_line()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from instruments.views import customers, standards
+from instruments.views import customers, imports, standards
 
 urlpatterns = [
     path("customers/", customers.customers, name="customers"),
@@ -11,6 +11,8 @@ urlpatterns = [
     path("instruments/", customers.instruments, name="instruments"),
     path("instruments/new/", customers.edit_instrument, name="new_instrument"),
     path("instruments/<int:pk>/edit/", customers.edit_instrument, name="edit_instrument"),
+    path("import/<slug:kind>/", imports.import_list, name="import_list"),
+    path("import/<slug:kind>/template.xlsx", imports.template, name="import_template"),
     path("standards/", standards.standards, name="standards"),
     path("standards/new/", standards.new_standard, name="new_standard"),
     path("standards/<int:pk>/", standards.standard, name="standard"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from records.views import entry, lists, outputs, review, studies
+from records.views import entry, lists, logs, outputs, review, studies
 
 urlpatterns = [
     path("records/", lists.records, name="records"),
@@ -18,6 +18,8 @@ urlpatterns = [
     path("records/<int:pk>/report.pdf", outputs.report, name="record_report"),
     path("records/<int:pk>/record.xlsx", outputs.workbook, name="record_workbook"),
     path("records/<int:pk>/files/<slug:sha256>/", outputs.attachment, name="attachment"),
+    path("records/<int:pk>/logs/<str:point>/", logs.upload, name="upload_log"),
+    path("records/<int:pk>/logs/<str:point>/<slug:sha256>/", logs.take_readings, name="take_readings"),
     path("review/", review.queue, name="queue"),
     path("studies/", studies.studies, name="studies"),
     path("studies/new/", studies.new_study, name="new_study"),

@@ -44,7 +44,8 @@ def sensitivities(formula: Node, values: Mapping[str, float], varied: Collection
     # An input with u = 0 would report a sensitivity of 0, so every input is given u = 1 here.
     probes = {name: GTC.ureal(x, 1) if name in varied else x for name, x in values.items()}
     try:
-        result = model.run(formula, probes, _UNCERTAIN)
+        # The sum is an uncertain number even where the model is a constant.
+        result = model.run(formula, probes, _UNCERTAIN) + GTC.ureal(0, 1)
         slopes = {name: float(GTC.rp.sensitivity(result, probes[name])) for name in varied}
     except (ArithmeticError, ValueError, TypeError):
         slopes = dict.fromkeys(varied, math.nan)

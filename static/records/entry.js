@@ -1,5 +1,6 @@
 // Saves each change as it is made, and keeps the form in step with the server.
 import { fetchPage } from "../pages.js";
+import "./drops.js";
 import { Outbox } from "./outbox.js";
 import { controls, paint, paintWeights, redraw } from "./painter.js";
 
@@ -7,6 +8,7 @@ const PAUSE = 900; // ms without a keystroke before a cell that is still being t
 const RETRY = 2000;
 
 const byId = (id) => document.getElementById(id);
+const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
 const [entry, sheet, status, notices, reason] = ["entry", "sheet", "status", "unsaved", "reason"].map(byId);
 const outbox = new Outbox(entry.dataset.user, entry.dataset.record);
 
@@ -23,6 +25,7 @@ function edit(path, text, delay) {
   const saved = byId(path)?.dataset.saved ?? "";
   const waiting = outbox.edits.get(path);
   if (!waiting && text === saved) return;
+  if (waiting?.text === text) return schedule(delay); // leaving the cell; a conflict on it still stands
   const seen = waiting?.seen ?? [saved];
   outbox.put(path, { text, seen, at: waiting?.at, typing: halfSaved === path || waiting?.typing, reason: reason?.value });
   schedule(delay);
@@ -52,7 +55,7 @@ async function send() {
   try {
     const response = await fetch(entry.dataset.save, {
       method: "POST",
-      headers: { "Content-Type": "application/json", "X-CSRFToken": document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "" },
+      headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
       body: JSON.stringify({ user: Number(entry.dataset.user), revision: live.revision, edits, reason: reason?.value ?? "" }),
       signal: AbortSignal.timeout(20000),
     });
@@ -201,6 +204,7 @@ document.addEventListener("submit", async (event) => {
   event.preventDefault();
   await flush();
   if (outbox.edits.size) return;
+  form.elements.csrfmiddlewaretoken.value = csrfToken(); // a new login has changed it
   if (form.elements.revision) form.elements.revision.value = live.revision;
   form.submit();
 });

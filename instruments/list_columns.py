@@ -1,0 +1,137 @@
+"""The names that laboratories give the columns of their lists, and the figures that they write in one cell."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from common.numbers import fold, plain
+from common.problems import Refusal
+from common.text import say, shorten
+from common.units import conversion
+
+_SERIAL = "出厂编号|编号|序列号|出厂号|仪器编号|器具编号|机身号|serial number|serial|serial no|s/n|sn"
+_MODEL = "型号规格|型号|规格型号|规格|型号/规格|规格/型号|model|type|model no|model number"
+_CUSTOMER = (
+    "委托单位|客户|客户名称|单位名称|委托单位名称|委托方|送检单位|送校单位|公司名称|customer"
+    "|customer name|client|company"
+)
+_ADDRESS = "委托单位地址|地址|客户地址|单位地址|通讯地址|address|customer's address|customer address"
+
+# Field → its names. The first Chinese and the first English one head the template.
+NAMES: dict[str, dict[str, str]] = {
+    "customers": {
+        "name": f"{_CUSTOMER}|名称|单位|name",
+        "address": "地址|" + _ADDRESS,
+        "contact": "联系人|联系人姓名|contact|contact person|contact name",
+        "phone": "电话|联系电话|手机|手机号|联系方式|phone|telephone|tel|mobile|phone number",
+        "email": "电子邮箱|邮箱|电子邮件|e-mail|mail|e-mail address",
+    },
+    "instruments": {
+        "customer": f"{_CUSTOMER}|使用单位|owner",
+        "name": "仪器名称|名称|设备名称|器具名称|计量器具名称|样品名称|instrument|name"
+        "|instrument name|equipment|description",
+        "model": _MODEL,
+        "serial": _SERIAL,
+        "maker": "制造厂商|制造商|制造厂|生产厂家|厂家|制造单位|生产商|maker|manufacturer|make|brand",
+        "asset_number": "客户设备编号|设备编号|管理编号|资产编号|内部编号|customer's asset number"
+        "|asset number|asset no|asset id|tag",
+        "interval_months": "约定的复校间隔（月）|复校间隔|复校周期|校准周期|周期|agreed interval in months"
+        "|interval|interval months",
+        "address": _ADDRESS,
+    },
+    "standards": {
+        "name": "名称|标准器名称|设备名称|仪器名称|标准器|name|standard|standard name|description",
+        "model": _MODEL,
+        "serial": f"{_SERIAL}|设备编号|number",
+        "unit": "单位|计量单位|unit|units",
+        "range_low": "测量范围下限|下限|range from|range min",
+        "range_high": "测量范围上限|上限|range to|range max",
+        "nominal": "标称值|标称质量|nominal value|nominal",
+        "resolution": "分辨力|分度值|分辨率|resolution",
+        "drift": "漂移|年稳定性|稳定性|drift",
+        "accuracy_class": "准确度等级|等级|accuracy class|class",
+        "number": "证书编号|溯源证书编号|证书号|校准证书编号|certificate number|certificate|certificate no",
+        "calibrated_by": "溯源机构|溯源机构名称|校准机构|检定机构|溯源单位|校准单位|calibrated by|laboratory",
+        "calibrated_on": "校准日期|溯源日期|检定日期|calibrated on|calibration date|date of calibration",
+        "valid_until": "有效期至|有效期|证书有效期|有效日期|valid until|expiry|expiry date|due date",
+        "value": "证书给出的量值|标准值|实际值|certified value",
+        "U": "扩展不确定度 U|扩展不确定度|不确定度|expanded uncertainty U|U|uncertainty|expanded uncertainty",
+        "k": "包含因子 k|包含因子|coverage factor k|k|coverage factor",
+        "mpe": "最大允许误差|允许误差|MPE|maximum permissible error",
+        "mpe_relative": "相对 MPE|relative MPE",
+        "at": "校准点|point|calibration point",
+        "correction": "修正值|correction",
+        "channel": "通道|channel",
+        "range": "测量范围|量程|测量范围或量值|range|measuring range|range or value",
+        "accuracy": "不确定度或准确度等级或最大允许误差|不确定度/准确度等级/最大允许误差"
+        "|不确定度、等级或最大允许误差|准确度|"
+        "accuracy|U, class or MPE",
+    },
+}
+COMBINED = ("range", "accuracy")
+_NUMBER = r"[+-]?\d+(?:\.\d+)?"
+_UNIT = r"[^\s\d()~,;±][^\s(),;~]*"
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", fold(name).casefold())
+
+
+_FIELDS = {
+    kind: {_key(n): field for field, names in own.items() for n in names.split("|")} for kind, own in NAMES.items()
+}
+
+
+def field_of(kind: str, header: str) -> str | None:
+    """A name may carry a note in brackets, or stand in both languages."""
+    fields, text = _FIELDS[kind], fold(header)
+    if re.search(r"\((?:年|天|日|years?|days?)\)", text, re.IGNORECASE):  # an interval that is not in months
+        return None
+    bare = re.sub(r"\(.*?\)", "", text)
+    spellings = [text, bare, re.sub(r"[ -~\s]", "", bare)]
+    return next((fields[_key(spelling)] for spelling in spellings if _key(spelling) in fields), None)
+
+
+def template_header(kind: str, chinese: bool) -> Sequence[str]:
+    fields = [names.split("|") for field, names in NAMES[kind].items() if field not in COMBINED]
+    english = [next(name for name in names if name.isascii()) for names in fields]
+    return [names[0] for names in fields] if chinese else [name[0].upper() + name[1:] for name in english]
+
+
+def in_unit(text: str, unit: str) -> str:
+    """`0.16 mg` as a figure in `unit`. Anything else is left for the form to judge."""
+    match = re.fullmatch(rf"±? ?({_NUMBER}) ?({_UNIT})?", fold(text))
+    if not match or re.match(r"[eE][+-]?\d", match[2] or ""):
+        return text
+    factor = conversion(match[2], unit) if match[2] else Decimal(1)
+    if factor is None:
+        raise Refusal(say("“{value}” is not a number in {unit}.", value=shorten(text), unit=unit))
+    return plain(Decimal(match[1]) * factor)
+
+
+def split_range(text: str) -> dict[str, str]:
+    """`(-60～500)℃`, `0 g to 620 g`, or one nominal value such as `5 g`."""
+    folded = re.sub(r"[()]", " ", fold(text)).strip()
+    if span := re.fullmatch(rf"({_NUMBER}) *({_UNIT})?? *(?:[~〜至到…-]|to|\.\.+) *({_NUMBER}) *({_UNIT})?", folded):
+        unit = span[4] or span[2] or ""
+        return {"range_low": f"{span[1]} {span[2] or unit}", "range_high": f"{span[3]} {unit}", "unit": unit}
+    if single := re.fullmatch(rf"({_NUMBER}) *({_UNIT})", folded):
+        return {"nominal": folded, "unit": single[2]}
+    raise Refusal(say("“{value}” is not a range such as (-60～500) ℃.", value=shorten(text)))
+
+
+def split_accuracy(text: str) -> dict[str, str]:
+    """`U=0.3℃ (k=2)`, `MPE: ±0.2 ℃`, `F1等级`, or several of them. Nothing in the cell may be left unread."""
+    rest, found = fold(text), {}
+    patterns = {
+        "k": rf"\bk *= *({_NUMBER})",
+        "U": rf"U *= *({_NUMBER} *(?:{_UNIT})?)",
+        "mpe": rf"(?:MPE:? *±?|±) *({_NUMBER} *(?:{_UNIT})?)",
+        "accuracy_class": r"(?:class +)?\b([EFM][123])(?:等级|级)?|([\w.]+[等级])",
+    }
+    for field, pattern in patterns.items():
+        if match := re.search(pattern, rest):
+            found[field], rest = (match[1] or match[2]).strip(), rest.replace(match[0], " ", 1)
+    if re.search(r"\w", rest):
+        raise Refusal(say("“{value}” cannot be read as U with k, an MPE or a class.", value=shorten(text)))
+    return found

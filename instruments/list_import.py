@@ -1,0 +1,254 @@
+"""Importing the lists of customers, instruments and standards that a laboratory already keeps: all or nothing."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal, InvalidOperation
+from itertools import islice
+from typing import Any
+
+from django.db import models, transaction
+
+from accounts import audit
+from accounts.models import User
+from common.numbers import fold
+from common.problems import Refusal
+from common.text import Text, say, shorten
+from common.units import canonical_unit
+from instruments import list_columns, register
+from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
+from instruments.models import Calibration, Customer, Instrument, Standard
+from tabular.tables import Table, read_tables
+from tabular.times import parse_date
+from web.forms import local
+
+MAX_ROWS = 5000
+_FOOTER = re.compile(r"(?i)合计|总计|共 ?\d|制表|编制|审核|填表|备注|注 ?[:：\d]|说明|total\b|notes?\b|prepared by")
+_FIGURES = ("range_low", "range_high", "nominal", "resolution", "drift", "value", "U", "mpe", "at", "correction")
+_NOTHING = ("/", "-", "—", "--", "n/a", "N/A")
+
+
+@dataclass
+class Line:
+    """One row and what became of it: `new`, `known`, `skipped` or `error`."""
+
+    number: int
+    typed: dict[str, str]
+    outcome: str = "new"
+    notes: list[str] = field(default_factory=list)
+
+    def fail(self, note: str) -> None:
+        self.outcome = "error"
+        self.notes.append(note)
+
+
+@dataclass
+class Listing:
+    columns: dict[str, str]  # field → the file's name for it
+    ignored: list[str]
+    lines: list[Line]
+    warnings: list[Text]
+
+    def count(self, outcome: str) -> int:
+        return sum(line.outcome == outcome for line in self.lines)
+
+
+def read_listing(kind: str, content: bytes) -> Listing:
+    """Raises Refusal for a file that is no such list."""
+
+    def known(cells: list[str]) -> int:
+        return len({list_columns.field_of(kind, cell[:100]) for cell in cells} - {None})
+
+    def score(rows: Sequence[list[str]]) -> float:
+        return max(map(known, rows[:30]), default=0)
+
+    tables = read_tables(content, score, every_format=True)
+    heads = [(known(cells), table, line, cells) for table in tables for line, cells in islice(table.rows(), 30)]
+    best, table, start, header = max(heads, key=lambda head: head[0], default=(0, tables[0], 0, []))
+    if best < 2:
+        names = ", ".join(list_columns.template_header(kind, chinese=True)[:4])
+        raise Refusal(say("No row of column names was found, such as {names}. The template shows them.", names=names))
+    fields = [list_columns.field_of(kind, name) for name in header]
+    if kind == "instruments" and "serial" not in fields:  # Appendix A calls the serial number 设备编号
+        fields = ["serial" if own == "asset_number" else own for own in fields]
+    columns: dict[str, str] = {}
+    for own, name in zip(fields, header, strict=True):
+        if own in columns:
+            raise Refusal(
+                say("The columns “{first}” and “{second}” mean the same. Rename one.", first=columns[own], second=name)
+            )
+        if own:
+            columns[own] = name
+    warnings = [warning.text for warning in table.warnings]
+    if others := {other.name for count, other, *_ in heads if count >= 2 and other is not table}:
+        warnings.append(
+            say(
+                "Only the sheet “{name}” was read, and not {others}.", name=table.name, others=", ".join(sorted(others))
+            )
+        )
+    ignored = [name for own, name in zip(fields, header, strict=True) if name and not own]
+    return Listing(columns, ignored, _lines(table, start, header, fields), warnings)
+
+
+def _lines(table: Table, start: int, header: list[str], fields: list[str | None]) -> list[Line]:
+    lines = []
+    for number, cells in table.rows():
+        if number <= start or not any(cells) or cells == header:
+            continue
+        line = Line(number, {own: _text(cell) for own, cell in zip(fields, cells, strict=False) if own})
+        filled = [cell for cell in cells if cell]
+        if not any(line.typed.values()) or (len(filled) <= 3 and _FOOTER.match(filled[0])):
+            line.outcome = "skipped"
+        elif any(cells[len(header) :]):
+            line.fail(local(say("This row has more cells than there are column names.")))
+        lines.append(line)
+        if len(lines) > MAX_ROWS:
+            raise Refusal(say("A list has at most {limit} rows. Import it in parts.", limit=MAX_ROWS), "too_large")
+    if not lines:
+        raise Refusal(say("The list has no rows below its column names."))
+    return lines
+
+
+def _text(cell: str) -> str:
+    """People write '007 or ="007" to make a spreadsheet keep the zeros."""
+    guarded = re.fullmatch(r"""="(.*)"|'(\d.*)""", cell)
+    return " ".join((guarded[1] or guarded[2] or "" if guarded else cell).replace("\u200b", "").split())
+
+
+def import_listing(actor: User, kind: str, listing: Listing, commit: bool) -> None:
+    """Fills in each line's outcome. A preview does all the same work and rolls it back, so the two cannot differ."""
+    actor.require(*register.KEEPERS)
+    importer = _Importer(actor, listing)
+    with audit.changing():
+        getattr(importer, kind)([line for line in listing.lines if line.outcome == "new"])
+        if not commit or listing.count("error"):
+            transaction.set_rollback(True)
+
+
+class _Importer:
+    def __init__(self, actor: User, listing: Listing) -> None:
+        self.actor, self.columns = actor, listing.columns
+        self.added: set[models.Model] = set()
+
+    def customers(self, lines: list[Line]) -> None:
+        for line in lines:
+            self._add(line, CustomerForm, line.typed, Customer.objects.filter(name=line.typed.get("name")).first())
+
+    def instruments(self, lines: list[Line]) -> None:
+        for line in lines:
+            typed, name = line.typed, line.typed.get("customer", "")
+            customer = Customer.objects.filter(name=name).first()
+            if name and customer is None and typed.get("address"):
+                customer = self._add(line, CustomerForm, {"name": name, "address": typed["address"]}, None)
+            elif name and customer is None:
+                line.fail(
+                    local(
+                        say("The customer “{name}” is not registered. Import it first, or give its address.", name=name)
+                    )
+                )
+            if line.outcome != "error" and self._serial_is_whole(line):
+                months = re.sub(r" ?(个月|月|months?)$", "", fold(typed.get("interval_months", "")))
+                data = typed | {
+                    "customer": customer and customer.pk,
+                    "interval_months": "" if months in _NOTHING else months,
+                }
+                known = Instrument.objects.filter(
+                    customer=customer, model=typed.get("model"), serial=typed.get("serial")
+                )
+                self._add(line, InstrumentForm, data, known.first())
+
+    def standards(self, lines: list[Line]) -> None:
+        """Rows that differ only in their point, correction, U, k and channel are one calibration."""
+        groups: dict[tuple[str, ...], list[tuple[Line, dict[str, str]]]] = defaultdict(list)
+        for line in lines:
+            if self._serial_is_whole(line) and (data := self._figures(line)) is not None:
+                groups[tuple(data.get(key, "") for key in ("name", "serial", "unit", "nominal", "number"))].append(
+                    (line, data)
+                )
+        for (name, serial, unit, nominal, number), rows in groups.items():
+            line, data = rows[0]
+            points = [own for _, own in rows if own.get("at") or own.get("correction")]
+            common = data | ({"U": "", "k": "", "points": points} if points else {})
+            varying = {"at", "correction", "U", "k", "channel"} if len(points) == len(rows) else set()
+            for other, own in rows[1:]:
+                other.outcome = "new" if varying else "known"
+                if any(own[key] != data.get(key) for key in own.keys() - varying if own[key]):
+                    other.fail(local(say("Row {row} gives other facts for the same entry.", row=line.number)))
+            known = Standard.objects.filter(name=name, serial=serial, unit=unit, nominal=nominal).first()
+            if standard := self._add(line, StandardForm, common, known):
+                before = standard.calibrations.filter(number=number).first()
+                self._add(line, CalibrationForm, common, before, Calibration(standard=standard))
+            for other, _ in rows[1:]:
+                other.outcome = "known" if line.outcome == "known" and other.outcome != "error" else other.outcome
+
+    def _serial_is_whole(self, line: Line) -> bool:
+        if re.fullmatch(r"\d[.,]\d+E\+\d+", serial := line.typed.get("serial", "")):
+            line.fail(
+                local(say("A spreadsheet has cut the serial number to “{value}”. Retype it as text.", value=serial))
+            )
+        return line.outcome != "error"
+
+    def _figures(self, line: Line) -> dict[str, str] | None:
+        data = {key: text for key, text in line.typed.items() if text and (text not in _NOTHING or key == "serial")}
+        key = ""
+        try:
+            # A column of its own outranks a cell that states several figures.
+            for key, split, own in (
+                ("range", list_columns.split_range, ("range_low", "nominal", "value")),
+                ("accuracy", list_columns.split_accuracy, ("U", "mpe", "mpe_relative")),
+            ):
+                if (text := data.pop(key, "")) and not data.keys() & own:
+                    data = split(text) | data
+            if "=" in data.get(key := "U", ""):
+                data |= list_columns.split_accuracy(data["U"])
+            data["unit"] = canonical_unit(data.get("unit", ""))
+            for key in data.keys() & _FIGURES:
+                stated = re.search(r"[(/]([^()]+)\)?$", fold(self.columns.get(key, "")))
+                unit = stated[1] if stated and data[key][-1].isdigit() and not re.search("[±=]", stated[1]) else ""
+                data[key] = list_columns.in_unit(f"{data[key]}{unit}", data["unit"])
+            for key in data.keys() & {"calibrated_on", "valid_until"}:
+                data[key] = parse_date(data[key]).isoformat()
+        except Refusal as refusal:
+            line.fail(f"{self.columns.get(key, key)}: {local(refusal.text)}")
+            return None
+        return data
+
+    def _add(self, line: Line, form_class: type[EntryForm], data: dict[str, Any], known: Any, blank: Any = None) -> Any:
+        """The row that the line stands for; None where the line is faulty. An import changes nothing that exists."""
+        stored = dict(vars(known)) if known else {}
+        form = form_class(data=data, instance=known or blank)
+        for name, errors in form.errors.items():
+            column = self.columns.get(name) or (form[name].label if name in form.fields else "")
+            value = f" ({shorten(data[name])})" if isinstance(data.get(name), str) and data[name] else ""
+            line.fail(f"{column}{value}: {' '.join(map(str, errors))}".removeprefix(": "))
+        if form.errors:
+            return None
+        if known is None:
+            register.save(self.actor, form.instance)
+            self.added.add(form.instance)
+            line.outcome = "new"
+            return form.instance
+        line.outcome = "known"
+        differing = [
+            str(form[name].label)
+            for name in form.fields
+            if data.get(name) and name in stored and not _same(stored[name], getattr(known, name))
+        ]
+        if differing and known in self.added:
+            line.fail(
+                local(say("An earlier row gives the same entry with another {names}.", names=", ".join(differing)))
+            )
+        elif differing:
+            line.notes.append(
+                local(say("The register has another {names}, which is kept.", names=", ".join(differing)))
+            )
+        known.refresh_from_db()
+        return known
+
+
+def _same(a: Any, b: Any) -> bool:
+    try:
+        return bool(a == b or Decimal(a) == Decimal(b))
+    except (InvalidOperation, TypeError, ValueError):
+        return False

@@ -1,0 +1,71 @@
+from django import forms
+from django.contrib import messages
+from django.core import signing
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from accounts.access import Request, allow
+from accounts.models import StoredFile
+from instruments import list_columns, register
+from instruments.list_import import import_listing, read_listing
+from web.downloads import workbook_response
+from web.forms import Upload, posted, refusals_on
+from web.pages import StrOrPromise, form_page
+
+_TITLES = {"customers": _("Customers"), "instruments": _("Instruments"), "standards": _("Standards")}
+_OUTCOMES = {
+    "error": (_("Error"), "bad"),
+    "new": (_("New"), "good"),
+    "known": (_("Already registered"), "quiet"),
+    "skipped": (_("Not an entry"), "waiting"),
+}
+SHOWN_ROWS = 300
+
+
+class ListForm(forms.Form):
+    file = Upload(label=_("The list, as xlsx, xls or CSV"), megabytes=10, accept=".xlsx,.xls,.csv,.tsv,.txt")
+
+
+def _title(kind: str) -> StrOrPromise:
+    if kind not in _TITLES:
+        raise Http404
+    return _TITLES[kind]
+
+
+@allow(*register.KEEPERS)
+def template(request: Request, kind: str) -> HttpResponseBase:
+    title = str(_title(kind))
+    return workbook_response(title, {title: (list_columns.template_header(kind, get_language() != "en"), [])})
+
+
+@allow(*register.KEEPERS)
+def import_list(request: Request, kind: str) -> HttpResponse:
+    title, signer = f"{_('Import a list')}: {_title(kind)}", signing.Signer(salt=f"import {kind}")
+    form, context = ListForm(**posted(request)), {}
+    try:  # the preview names its file by a signed hash, so no other stored file can be asked for
+        previewed = signer.unsign(request.POST.get("previewed", ""))
+    except signing.BadSignature:
+        previewed = ""
+    form.fields["file"].required = not previewed
+    if form.is_valid():
+        with refusals_on(form):
+            content = StoredFile(previewed).read() if previewed else form.cleaned_data["file"][1]
+            listing = read_listing(kind, content)
+            import_listing(request.user, kind, listing, commit=bool(previewed))
+            if previewed and not listing.count("error"):
+                messages.success(request, _("Rows imported: %(count)s.") % {"count": listing.count("new")})
+                return redirect(kind)
+            first = sorted(listing.lines, key=lambda line: (line.outcome != "error", not line.notes))[:SHOWN_ROWS]
+            context = {
+                "listing": listing,
+                "lines": [(line, *_OUTCOMES[line.outcome]) for line in first],
+                "counts": [(*words, listing.count(name)) for name, words in _OUTCOMES.items() if listing.count(name)],
+                "has_errors": listing.count("error"),
+            }
+            if listing.count("new") and not listing.count("error"):
+                context["previewed"] = signer.sign(StoredFile.keep(content, "application/octet-stream").pk)
+    return form_page(
+        request, title, form, template="instruments/import.html", kind=kind, submit=_("Preview"), **context
+    )

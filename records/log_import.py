@@ -1,0 +1,188 @@
+"""Taking a point's readings from a logger's export. The original file stays with the record."""
+
+import json
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import lru_cache
+
+from accounts import audit
+from accounts.models import Role, StoredFile, User, digest
+from budgets.engine.procedure import FieldSpec
+from common.numbers import parse_decimal, plain, significant
+from common.problems import InputError, Refusal
+from common.text import Text, say
+from common.units import canonical_unit
+from records import editing
+from records.cells import Addresses, under
+from records.evaluation import evaluate
+from records.models import Attachment, LoggerMapping, Record, State
+from tabular import sampling
+from tabular.channels import Channel
+from tabular.logs import Log, read_log
+from tabular.numerals import Mark
+
+
+@lru_cache(maxsize=1)  # each step of the preview reads the same file again
+def stored_log(sha256: str, decimal_mark: Mark | None, sheet: str | None) -> Log:
+    return read_log(StoredFile(sha256).read(), decimal_mark, sheet)
+
+
+def attach(actor: User, record: Record, name: str, content: bytes) -> Attachment:
+    """It becomes part of the record only when readings are taken from it."""
+    actor.require(Role.TECHNICIAN)
+    if record.state != State.DRAFT:
+        raise Refusal(say("This record is no longer a draft, so it cannot be changed."), "not_draft")
+    try:
+        read_log(content)
+    except Refusal as refusal:
+        if refusal.code != "decimal_mark":  # that one is asked on the next page
+            raise
+    file = StoredFile.keep(content, "application/octet-stream")
+    with audit.changing():
+        return Attachment.objects.get_or_create(record=record, file=file, defaults={"name": name[-255:]})[0]
+
+
+@dataclass
+class Taken:
+    """`cells` are by their path below the point. `window` is the stretch of the log that they came from."""
+
+    cells: dict[str, str]
+    window: tuple[float, float]
+    summary: Text
+    rows: list[list[str]] = field(default_factory=list)
+
+
+class Target:
+    """The point that a log is dropped on, and the columns that it can fill."""
+
+    def __init__(self, record: Record, path: str) -> None:
+        procedure = record.procedure.definition
+        address = Addresses(procedure, record.cells).find(path)
+        if address is None or address.kind != "point" or path not in record.cells:
+            raise Refusal(say("This point has been removed."), "removed")
+        self.record, self.path, self.label = record, path, address.label
+        name, self.own = path.split(".")[1], under(record.cells, path)
+        self.section, outcome = procedure.sections[name], evaluate(record).outcome
+        ramps = [(key, spec) for key, spec in self.section.fields.items() if spec.ramp]
+        self.key, self.spec = next(self.section.of_kind("channels"), None) or next(iter(ramps), None) or _nothing()
+        self.columns: dict[str, Text | str] = {}
+        self.optional: set[str] = set()
+        if self.spec.ramp:
+            self.unit = self.section.fields[self.spec.ramp.start].unit
+            self.columns[self.key] = say("Channel")
+            return
+        self.unit = Addresses(procedure, record.cells).unit(self.spec.unit)
+        self.count = outcome.counts[f"{name}.{self.key}"]
+        positions = self.spec.channels or (outcome.layout.positions if outcome.layout else [])
+        if not positions:
+            raise Refusal(say("Enter the instrument's size first, so that the positions are known."))
+        self.columns = {f"{self.key}.{position}": position for position in positions}
+        for key, spec in self.section.of_kind("series"):
+            if outcome.counts[f"{name}.{key}"] == self.count and spec.unit == self.spec.unit:
+                self.columns[key] = spec.label
+                self.optional.add(key)
+
+    def _number(self, key: str) -> Decimal:
+        try:
+            return parse_decimal(self.own.get(key))
+        except Refusal:
+            raise Refusal(say("Enter “{name}” on the record first.", name=self.section.fields[key].label)) from None
+
+    def _mapping_key(self, log: Log) -> str:
+        return digest(json.dumps([[channel.label for channel in log.channels], list(self.columns)]))
+
+    def usual_mapping(self, log: Log) -> dict[str, str]:
+        """As last time for this logger, or else by equal names. Order alone is never assumed."""
+        if remembered := LoggerMapping.objects.filter(key=self._mapping_key(log)).first():
+            return dict(remembered.channels)
+        names = {channel.name.casefold(): channel.name for channel in log.channels}
+        if self.spec.ramp:
+            return {self.key: names.get("o") or (log.channels[0].name if len(names) == 1 else "")}
+        return {column: names.get(str(label).casefold(), "") for column, label in self.columns.items()}
+
+    def channels(self, log: Log, mapping: dict[str, str]) -> dict[str, Channel]:
+        by_name = {channel.name: channel for channel in log.channels}
+        chosen = {column: by_name[name] for column, name in mapping.items() if name in by_name}
+        if self.columns.keys() - self.optional - chosen.keys():
+            raise Refusal(say("Choose the logger's channel for each position."), "unmapped")
+        if len({channel.name for channel in chosen.values()}) < len(chosen):
+            raise Refusal(say("One channel is chosen for two positions."))
+        for channel in chosen.values():
+            if channel.unit and canonical_unit(channel.unit) != canonical_unit(self.unit):
+                text = say(
+                    "Channel {name} is in {own}, and the record needs {unit}. Export it again in {unit}.",
+                    name=channel.name,
+                    own=channel.unit,
+                    unit=self.unit,
+                )
+                raise Refusal(text, "unit")
+        return chosen
+
+    def take(self, seconds: list[float], chosen: dict[str, Channel], start: float | None) -> Taken:
+        """With no `start`, the window is proposed."""
+        if self.spec.ramp:
+            return self._ramp(self.spec, seconds, chosen[self.key], start or 0)
+        plan, channels = sampling.Plan(self.count, float(self.spec.interval or 0)), list(chosen.values())
+        if not plan.interval:  # the procedure names no interval, so rows are taken as they come
+            plan = sampling.Plan(self.count, seconds[-1] / max(len(seconds) - 1, 1))
+        if start is None:
+            at = self.section.at
+            setting = self.own.get(at.value, "") if at and at.kind == "name" else ""
+            start = sampling.propose_start(
+                seconds, channels, plan, float(self._number(at.value)) if at and setting else None
+            )
+        rows = sampling.sample_rows(seconds, channels, plan, start)
+        cells = {key: "" for column in chosen for key in self.own if key.startswith(f"{column}.")}
+        for column, channel in chosen.items():
+            cells |= {f"{column}.{index}": channel.values[row] or "" for index, row in enumerate(rows)}
+        first, last = (sampling.clock_text(seconds[row]) for row in (rows[0], rows[-1]))
+        summary = say("{count} readings from {first} to {last}", count=len(rows), first=first, last=last)
+        table = [
+            [sampling.clock_text(seconds[row]), *(channel.values[row] or "" for channel in channels)] for row in rows
+        ]
+        return Taken(cells, (start, seconds[rows[-1]]), summary, table)
+
+    def _ramp(self, spec: FieldSpec, seconds: list[float], channel: Channel, after: float) -> Taken:
+        assert spec.ramp
+        start, end = self._number(spec.ramp.start), self._number(spec.ramp.end)
+        levels = [start + share * (end - start) for share in (spec.ramp.low, spec.ramp.high)]
+        window = sampling.crossings(seconds, channel, float(levels[0]), float(levels[1]), after)
+        duration = plain(Decimal(f"{window[1] - window[0]:.2f}"))
+        summary = say(
+            "It passes {first} at {start} and {second} at {end}: {seconds} s",
+            first=significant(float(levels[0])),
+            second=significant(float(levels[1])),
+            start=sampling.clock_text(window[0]),
+            end=sampling.clock_text(window[1]),
+            seconds=duration,
+        )
+        return Taken({self.key: duration}, window, summary)
+
+    def overwrites(self, taken: Taken) -> int:
+        return sum(key in self.own and self.own[key] != text for key, text in taken.cells.items())
+
+    def apply(
+        self,
+        actor: User,
+        attachment: Attachment,
+        log: Log,
+        mapping: dict[str, str],
+        taken: Taken,
+        revision: int,
+        reason: str,
+    ) -> None:
+        with audit.changing():
+            edits = [editing.Edit(f"{self.path}.{key}", text) for key, text in taken.cells.items()]
+            saved = editing.save_cells(actor, self.record, edits, reason, revision, "imported")
+            if not saved.was_current:
+                raise Refusal(say("The record has changed since this preview. Look again, then take the readings."))
+            if saved.refused:
+                raise InputError(saved.refused)
+            Attachment.objects.filter(pk=attachment.pk).update(used=True)
+            LoggerMapping(self._mapping_key(log), mapping).save()
+            facts = {attachment.name: attachment.file_id, self.label.en: f"{taken.summary}; {mapping}"}
+            audit.log(actor, "attached", self.record, [audit.change(name, None, fact) for name, fact in facts.items()])
+
+
+def _nothing() -> tuple[str, FieldSpec]:
+    raise Refusal(say("Nothing in this section comes from a logger."))

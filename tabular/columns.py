@@ -1,0 +1,139 @@
+"""The rows of a log that are readings, gathered by column. Summaries, events and repeated names are left out."""
+
+from collections.abc import Iterator
+from itertools import chain, islice, pairwise, repeat
+
+from common.problems import Problem, Refusal
+from common.text import Text, say, shorten
+from tabular import headers, limits
+from tabular.numerals import read_unit
+from tabular.structure import NUMBER, TEXT, TIME, Structure, kind_of
+from tabular.tables import Row, Table
+
+
+class Columns:
+    """`measured` lists the columns that may be channels."""
+
+    def __init__(self, table: Table, structure: Structure) -> None:
+        self.table, self.structure = table, structure
+        self.warnings = list(table.warnings)
+        self.width = max(len(structure.kinds), len(structure.names or []))
+        self.kinds = structure.kinds.ljust(self.width)
+        self.names = (structure.names or []) + [""] * (self.width - len(structure.names or []))
+        self.lines: list[int] = []
+        self.cells: list[list[str]] = [[] for _ in range(self.width)]
+        self.measured = [column for column in range(self.width) if self._may_be_channel(column)]
+        numeric = [column for column in self.measured if self.kinds[column] == NUMBER]
+        limits.check_channels(len(numeric) - 1)  # one may yet turn out to be an index
+        self._collect(numeric)
+        if structure.names is None:
+            self.warn("no_names", say("The columns have no names, so they are numbered."))
+        if self.measured[:1] == [0] and self._counts_rows(0):
+            self.measured.pop(0)
+        self._refuse_one_row_per_channel()
+
+    def place(self, row: int, column: str = "") -> str:
+        return self.table.place(self.lines[row], column)
+
+    def warn(self, code: str, text: Text, place: str = "") -> None:
+        self.warnings.append(Problem(code=code, path=place, text=text, level="warning"))
+
+    def _may_be_channel(self, column: int) -> bool:
+        name = self.names[column]
+        beside_clock = name.lower() in ("ms", "msec", "毫秒") and self.kinds[max(column - 1, 0)] == TIME
+        has_unit = read_unit(self.structure.units.get(column, ""))
+        has_role = headers.is_index(name) or headers.is_time(name) or headers.is_flag(name) or beside_clock
+        return self.kinds[column] != TIME and bool(has_unit or not has_role)
+
+    def _counts_rows(self, column: int) -> bool:
+        """A first column of 1, 2, 3 … with no unit is an index, whatever it is called."""
+        cells = self.cells[column]
+        if len(cells) < 3 or self.width < 2 or headers.name_and_unit(self.names[column])[1]:
+            return False
+        return all(cell.isdecimal() for cell in cells) and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+
+    def _refuse_one_row_per_channel(self) -> None:
+        for name, cells in zip(self.names, self.cells, strict=True):
+            if name.lower() in ("channel", "ch", "sensor", "通道", "通道号", "测点") and 1 < len(set(cells)) < len(
+                cells
+            ):
+                text = say("The file has a row for each channel. Export it with a column for each channel.")
+                raise Refusal(text, "file_type", name)
+
+    def _collect(self, numeric: list[int]) -> None:
+        same_text: dict[str, str] = {}
+        for line, cells in _Sifter(self, numeric).readings():
+            self.lines.append(line)
+            for column, cell in zip(self.cells, chain(cells, repeat("")), strict=False):
+                column.append(same_text.setdefault(cell, cell) if len(cell) < 12 else cell)
+            if len(self.lines) > limits.MAX_ROWS:
+                raise limits.too_many_rows()
+
+
+class _Sifter:
+    """Odd rows after the last reading are a footer. The same rows between readings are a fault."""
+
+    def __init__(self, columns: Columns, numeric: list[int]) -> None:
+        self.columns, self.table, self.numeric = columns, columns.table, numeric
+        kinds = columns.kinds
+        # Of a date and a time side by side, the time: some loggers write the date only when it changes.
+        self.clock = kinds.rfind(TIME, 0, kinds.find(TIME) + 2) if TIME in kinds else None
+        self.leading = [column for column in range(min(numeric, default=0) + 1) if kinds[column] != TEXT]
+        self.named = max((column + 1 for column, name in enumerate(columns.names) if name), default=columns.width)
+        self.in_summary = False
+        self.odd: Problem | None = None
+
+    def readings(self) -> Iterator[Row]:
+        last: Row | None = None
+        line = 0
+        for line, cells in islice(self.table.rows(), self.columns.structure.first, None):
+            if self._is_reading(line, cells):
+                self._check(line, cells)
+                if last:
+                    yield last
+                last = line, cells
+        if self.odd and self.odd.code == "footer":
+            text = say("The rows from here on were left out: {cause}", cause=self.odd.text)
+            self.columns.warn("footer", text, self.odd.path)
+        if last and last[0] == line and self.table.ends_in_mid_line and len(last[1]) <= max(self.numeric, default=0):
+            text = say("The file ends in the middle of this row, which was left out.")
+            self.columns.warn("cut_short", text, self.table.place(line))
+        elif last:
+            yield last
+
+    def _is_reading(self, line: int, cells: list[str]) -> bool:
+        own = [cells[column] for column in self.numeric if column < len(cells) and cells[column]]
+        label = next((cells[column] for column in self.leading if column < len(cells) and cells[column]), "")
+        is_labelled = not label[:1].isdigit() and kind_of(label) == TEXT
+        time = cells[self.clock] if self.clock is not None and self.clock < len(cells) else ""
+        is_timed = kind_of(time) == TIME
+        self.in_summary = (is_labelled and headers.is_summary(label)) or (self.in_summary and not is_timed)
+        if not own or cells in self.columns.structure.header_rows:
+            return False
+        if self.in_summary:
+            if self.clock is None and not is_labelled:
+                self._note("footer", line, say("These numbers follow a summary."))
+            return False
+        if is_timed or (self.clock is None and not is_labelled):
+            return True
+        if not any(kind_of(cell) == NUMBER for cell in own):
+            if len(own) == len(self.numeric) and (len(own) > 1 or time):
+                self._note("names", line, say("The columns change their names here. Split the file at this line."))
+        elif self.clock is None:
+            self._note("footer", line, say("“{value}” is not a number.", value=shorten(label)))
+        else:
+            self._note("footer", line, say("“{value}” is not a date or a time.", value=shorten(time)))
+        return False
+
+    def _note(self, code: str, line: int, text: Text) -> None:
+        self.odd = self.odd or Problem(code=code, path=self.table.place(line), text=text)
+
+    def _check(self, line: int, cells: list[str]) -> None:
+        if self.odd:
+            raise Refusal(self.odd.text, "odd_row", self.odd.path)
+        if any(kind_of(cell) == NUMBER for cell in cells[self.named :]):
+            text = say(
+                "This row has more numbers than there are column names. "
+                "With commas between the columns, a decimal comma needs quotes."
+            )
+            raise Refusal(text, "ambiguous", self.table.place(line))

@@ -1,0 +1,95 @@
+"""What the name of a log's column says: its role, its channel's name and its unit."""
+
+import re
+
+from common.numbers import fold
+from tabular.numerals import read_unit
+
+_INDEX = re.compile(
+    r"#|n|i|№|(?:no|nr|num|number|index|idx|id|row|line|seq|count|item)\.?"
+    r"|(?:scan|sample|record|reading|sweep|point|rec|data|serial|lfd\.?)[ _]?(?:#"
+    r"|no\.?|nr\.?|num(?:ber)?|index|id|count)"
+    r"|scan|sample|record|sweep|scan sweep number|序号|编号|次数|行号|(?:记录|扫描|采样)(?:号|序号|编号|次数)?",
+    re.IGNORECASE,
+)
+_TIME = re.compile(
+    r"(?<![a-z])(?:time|date|elapsed|duration|zeit|datum|temps|seconds?|secs?|minutes?|hours?|epoch|unix)(?![a-z])"
+    r"|timestamp|datetime|runtime|uhrzeit|时间|时刻|日期|时长|^秒|^分钟|^t ?[(\[/_,] ?(?:m?s|min|h)\b",
+    re.IGNORECASE,
+)
+_FLAG = re.compile(
+    r"alarm|alert|event|status|\bstate\b|flag|marker|comment|remark|\bnotes?\b"
+    r"|\bstep\b|segment|relay|error code|serial|s/n$"
+    r"|报警|告警|事件|状态|备注|标记|序列号|段号",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(
+    r"[#\s]*(?:max(?:imum|imal)?|min(?:imum|imal)?|av(?:g|e|erage)|mean"
+    r"|mittel\w*|median|std|st\.? ?dev\w*|standard dev\w*"
+    r"|sd|sum|summary|total|count|range|p-p|peak|rms|statisti\w*|upper|lower|high|low|limit)(?![a-z]).*"
+    r"|.{0,4}(?:最大|最小|最高|最低|平均|均值|极差|标准差|偏差|合计|总计|统计|波动|均匀|上限|下限).*",
+    re.IGNORECASE,
+)
+_PROCESSING = re.compile(
+    r"smp|avg|min|max|tot|std|ts|rn|(?:type ?)?[bejnrst](?: ?type|型)?|type ?k|k ?(?:type|型)|pt100|[-=_ ]+",
+    re.IGNORECASE,
+)
+_TIME_UNITS = {
+    0.001: r"ms|msec|millis\w*|毫秒",
+    60: r"min|mins|minutes?|分钟|分",
+    3600: r"h|hrs?|hours?|小时",
+    1: r"s|sec|secs|seconds?|秒",
+}
+FAHRENHEIT = re.compile(
+    r"℉|[°º˚] ?F\b|\bdeg(?:rees?)?\.? ?_?F\b|fahrenheit|华氏|(?:units?|单位|scale)\W{1,4}F\b", re.IGNORECASE
+)
+
+
+def is_index(header: str) -> bool:
+    return bool(_INDEX.fullmatch(header.lstrip("# ") or header))
+
+
+def is_time(header: str) -> bool:
+    return bool(_TIME.search(fold(header))) and name_and_unit(header)[1] is None
+
+
+def is_flag(header: str) -> bool:
+    return name_and_unit(header)[1] is None and bool(_FLAG.search(header))
+
+
+def is_summary(cell: str) -> bool:
+    return bool(_SUMMARY.fullmatch(cell))
+
+
+def is_processing(cell: str) -> bool:
+    """A word that some loggers put under the names: how the value was made, or the type of sensor."""
+    return bool(_PROCESSING.fullmatch(cell))
+
+
+def seconds_per_unit(header: str) -> float | None:
+    for factor, words in _TIME_UNITS.items():
+        if re.search(rf"(?<![a-z])(?:{words})(?![a-z:])", header, re.IGNORECASE):
+            return factor
+    return None
+
+
+def name_and_unit(header: str) -> tuple[str, str | None]:
+    """`103 <oven> (C)` → (103, ℃); `Temp, °C (LGR S/N: 1)` → (Temp, ℃); `T1_degF` → (T1, ℉)."""
+    text = " ".join(fold(header).split())
+    text = re.sub(r" ?<[^>]*>| ?\((?:LGR )?S/N[^)]*\)", "", text).strip() or text
+
+    for bracket in reversed(list(re.finditer(r"[(\[【]([^()\[\]]*)[)\]】]", text))):
+        if unit := read_unit(bracket[1].upper() if bracket[1] in ("c", "f") else bracket[1]):
+            return " ".join((text[: bracket.start()] + text[bracket.end() :]).split()).strip(","), unit
+    # A bare letter after a space is a position, as in “Point C”. After a slash, or after “Temp”, it is a unit.
+    for split in reversed(list(re.finditer(r" ?[/,_-] ?| (?:in )?|(?=[°º℃℉%])|(?<=[Tt]emp)(?=[CF]$)", text))):
+        name, rest = text[: split.start()], text[split.end() :]
+        is_bare = len(rest) == 1 and rest.isascii() and rest.isalpha()
+        is_unit = (
+            not is_bare or split[0].strip() in ("/", ",") or (rest in "CF" and re.search(r"(?i)temp|温度|\d$", name))
+        )
+        if name and is_unit and (unit := read_unit(rest)) and not re.search(r"(?i)([°º]|deg\w*\.?)$", name):
+            return name.rstrip(" ,/_-"), unit
+    if len(text) > 1 and (unit := read_unit(text)):
+        return text, unit
+    return text, "℉" if FAHRENHEIT.search(text) else None

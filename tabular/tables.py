@@ -1,0 +1,95 @@
+"""A file as tables of text, whatever it was saved as. The content decides, never the name."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+
+from common.problems import Problem, Refusal
+from common.text import say
+from tabular import aligned, limits, workbooks
+from tabular.encoding import decode
+
+Row = tuple[int, list[str]]  # the line's number and its cells
+SEPARATORS = ("\t", ";", "|", ",", "，", "；")
+SAMPLE_ROWS = 400
+
+
+@dataclass
+class Table:
+    """`separator` is None for a sheet of a workbook, and a space for aligned text."""
+
+    rows: Callable[[], Iterator[Row]]
+    name: str = ""
+    separator: str | None = None
+    ends_in_mid_line: bool = False
+    warnings: list[Problem] = field(default_factory=list)
+
+    def place(self, line: int, column: str = "") -> str:
+        return ", ".join(filter(None, [self.name, f"{'line' if self.separator else 'row'} {line}", column]))
+
+
+def read_tables(
+    content: bytes, score: Callable[[Sequence[list[str]]], float], every_format: bool = False
+) -> list[Table]:
+    """For text, the separator whose first rows get the best `score`.
+
+    `every_format` reads the number format of each cell of a workbook, and not only of its first rows.
+    """
+    if len(content) > limits.MAX_BYTES:
+        raise Refusal(say("The file is larger than {size} MB.", size=limits.MAX_BYTES // 10**6), "too_large")
+    if sheets := workbooks.read_workbook(content, every_format):
+        return [Table(partial(_numbered, rows), name) for name, rows in sheets]
+    text, guessed = decode(content)
+    if not text.strip():
+        raise Refusal(say("The file is empty."), "empty")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise Refusal(say("The file is a web page or XML. Open it in a spreadsheet and save it as xlsx."), "file_type")
+    limits.check_size(text.count("\n"), 1)
+    separator = _separator(text, score)
+    table = Table(partial(_split, text, separator), separator=separator, ends_in_mid_line=not text.endswith("\n"))
+    if guessed:
+        caution = say("The file's encoding was guessed as {name}; check the names in it.", name=guessed)
+        table.warnings.append(Problem(code="encoding", path="", text=caution, level="warning"))
+    return [table]
+
+
+def _numbered(rows: Callable[[], Iterator[list[str]]]) -> Iterator[Row]:
+    return enumerate(rows(), 1)
+
+
+def _separator(text: str, score: Callable[[Sequence[list[str]]], float]) -> str:
+    if stated := re.match(r'"?sep=(.)"?[,;]*\n', text, re.IGNORECASE):
+        return stated[1]
+    head = text[:300_000]
+
+    def merit(separator: str) -> float:
+        rows: list[list[str]] = []
+        with suppress(Refusal):  # it is raised again, with its line, if this separator is the best
+            rows.extend(cells for _, cells in islice(_split(head, separator), SAMPLE_ROWS))
+        # Spaces cut nearly anything into likely cells, so they must do clearly better than a real separator.
+        return score(rows) * (0.7 if separator == " " else 1)
+
+    return max([*(separator for separator in SEPARATORS if separator in head), " "], key=merit)
+
+
+def _split(text: str, separator: str) -> Iterator[Row]:
+    if separator == " ":
+        yield from aligned.split(text)
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num - line > 20:
+                raise csv.Error
+            if len(cells) > limits.MAX_COLUMNS:
+                limits.check_size(1, len(cells) if any(cells[limits.MAX_COLUMNS :]) else 1)
+            yield line, [cell.strip() for cell in cells[: limits.MAX_COLUMNS]]
+            line = reader.line_num + 1
+    except csv.Error:
+        raise Refusal(say("A quotation mark opens here and is never closed."), "syntax", f"line {line}") from None

@@ -1,0 +1,145 @@
+"""Dates and times as loggers and people spell them."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from itertools import pairwise
+from statistics import median
+
+from common.numbers import fold
+from common.problems import Refusal
+from common.text import Text, say, shorten
+
+DAY = 86400
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_DATE = (
+    r"\d{1,4}-\d{1,2}-\d{1,4}|\d{1,4}/\d{1,2}/\d{1,4}|\d{4}\.\d{1,2}\.\d{1,2}"
+    r"|\d{1,2}\. ?\d{1,2}\. ?(?:\d{4}|\d\d)(?!\d)\.?"
+    r"|(?:\d{2,4} ?年 ?)?\d{1,2} ?月 ?\d{1,2} ?[日号]?|(?:19|20)\d{6}(?=[ T_]\d)|\d\d?[-/]\d\d?(?= +\d+:)"
+    r"|\d{1,4}[-/ ]?[a-z]{3,9}\.?[-/ ]?\d{2,4}|[a-z]{3,9}\.?[-/ ]\d{1,2},?[-/ ]\d{2,4}"
+)
+_HALF = r"[ap]\.?m\.?|上午|下午|凌晨|晚上|中午"
+_MOMENT = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?(?P<date>{_DATE})?(?: ?(?:星期|周).)?[ ,T_/-]*"
+    rf"(?:(?P<days>\d+)(?: ?d(?:ays?)?,? +|天 ?|\.(?=\d\d:\d\d:)))?"
+    rf"(?:(?P<before>{_HALF}) ?)?"
+    r"(?:(?P<h>\d{1,5}) ?[:时点h] ?(?P<m>[0-5]?\d)(?: ?[:分m] ?(?P<s>[0-5]?\d))?"
+    r"(?:[.,](?P<fraction>\d{1,9})|:(?P<ms>\d{1,3}))? ?[分秒s]?)?"
+    rf" ?(?P<after>{_HALF})? ?(?:z|(?:utc|gmt)? ?(?P<zone>[+-]\d\d:?\d\d)|utc|gmt|cst|ces?t)?",
+    re.IGNORECASE,
+)
+_ORDERS = ("ymd", "dmy", "mdy")
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    day: str | None
+    clock: float | None
+    is_short: bool = False  # 12:30, which may be hours and minutes or minutes and seconds
+    period: int = DAY  # after which a clock with no date starts again
+
+
+@lru_cache(maxsize=4096)
+def readings_of(day: str) -> dict[str, date]:
+    """Each date that the text can mean, by the order of its parts."""
+    parts = re.findall(r"\d+|[a-z]+", day.lower())
+    orders: Sequence[str] = _ORDERS
+    if len(parts) == 1:
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    elif len(parts) == 2:  # no year
+        return {
+            order: found
+            for order, found in readings_of("/".join([*parts, "2000"])).items()
+            if "月" not in day or order == "mdy"
+        }
+    if "年" in day:
+        orders = ["ymd"]
+    found = {}
+    for order in orders:
+        year, month, number = (parts[order.index(part)] for part in "ymd")
+        with suppress(ValueError):
+            if len(year) in (2, 4) and len(number) <= 2:
+                index = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+                found[order] = date(int(year) + (2000 if len(year) == 2 else 0), index, int(number))
+    return found
+
+
+def parse_moment(text: str) -> Moment | None:
+    match = _MOMENT.fullmatch(text if text.isascii() else " ".join(fold(text).split())) if len(text) < 60 else None
+    if not match or not (match["h"] or match["date"]) or (match["date"] and not readings_of(match["date"])):
+        return None
+    if not match["h"]:
+        return Moment(match["date"], None)
+    hours, minutes = int(match["h"]), int(match["m"])
+    fraction = float(f"0.{match['fraction'] or 0}") + int(match["ms"] or 0) / 1000
+    if match["fraction"] and not match["s"]:  # 12:30.5 is minutes and seconds
+        return Moment(match["date"], hours * 60 + minutes + fraction, period=3600)
+    if half := (match["before"] or match["after"] or "").lower():
+        afternoon = half[0] in "p下晚" or (half == "中午" and hours != 11)
+        hours = hours if hours > 12 else hours % 12 + 12 * afternoon
+    clock = int(match["days"] or 0) * DAY + hours * 3600 + minutes * 60 + int(match["s"] or 0) + fraction
+    if zone := match["zone"]:
+        clock -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[-2:]) * 60)
+    return Moment(match["date"], clock, is_short=not (match["s"] or match["date"] or half))
+
+
+def parse_date(text: str) -> date:
+    """One date on its own. Where day and month could be either way round, it is refused."""
+    moment = parse_moment(text + " 0:00" if re.fullmatch(r"\d{8}", text) else text)
+    has_year = moment and moment.day and len(re.findall(r"\d+|[a-z]+", moment.day.lower())) != 2
+    if not has_year or moment is None or moment.day is None:
+        raise Refusal(say("“{value}” is not a date such as 2026-03-09.", value=shorten(text)), "not_a_date")
+    if len(days := set(readings_of(moment.day).values())) > 1:
+        choices = " / ".join(sorted(map(str, days)))
+        raise Refusal(
+            say("“{value}” can mean {choices}. Write the year first.", value=text, choices=choices), "ambiguous"
+        )
+    return days.pop()
+
+
+def elapsed(moments: Sequence[Moment], short_is_minutes: bool) -> tuple[list[float], Text | None]:
+    """Seconds on one scale, and a caution where the spelling left a doubt."""
+    clocks = [moment.clock or 0.0 for moment in moments]
+    if any(moment.day for moment in moments):
+        return _with_dates(moments, clocks)
+    caution = None
+    period = moments[0].period
+    if all(moment.is_short for moment in moments):
+        if short_is_minutes:
+            clocks, period = [clock / 60 for clock in clocks], 3600
+        elif clocks[0] < 3600 or max(clocks) >= DAY:
+            caution = say("Times such as 00:30 were read as hours and minutes. If they are minutes and seconds, "
+                          "put “mm:ss” in the column's name.")  # fmt: skip
+    if max(clocks) >= period:
+        return clocks, caution
+    # A clock without a date starts again at midnight.
+    seconds = [clocks[0]]
+    for before, after in pairwise(clocks):
+        seconds.append(seconds[-1] + (after - before + period / 2) % period - period / 2)
+    return seconds, caution
+
+
+def _with_dates(moments: Sequence[Moment], clocks: list[float]) -> tuple[list[float], Text | None]:
+    """Only differences matter, so the order of day and month is the one that keeps the rows closest in time."""
+    days, day = [], next(moment.day for moment in moments if moment.day)
+    for moment in moments:
+        day = moment.day or day  # some loggers write the date only when it changes
+        days.append(day)
+    meanings = {day: readings_of(day) for day in set(days)}
+    # A spreadsheet may have rewritten some dates year first; those mean the same under every order.
+    fixed = {day: found["ymd"] for day, found in meanings.items() if re.match(r"\d{4}", day)}
+    scales = []
+    for order in _ORDERS:
+        if all(day in fixed or order in found for day, found in meanings.items()):
+            start = {day: (fixed.get(day) or found[order]).toordinal() * DAY for day, found in meanings.items()}
+            scales.append([start[day] - start[days[0]] + clock for day, clock in zip(days, clocks, strict=True)])
+    if not scales:
+        raise Refusal(say("The dates are not all written in one order of day, month and year."), "ambiguous")
+    best = min(scales, key=lambda scale: sum(abs(b - a) for a, b in pairwise(scale)))
+    steps = [abs(b - a) for a, b in pairwise(best)]
+    if any(scale != best for scale in scales) and max(steps) > min(10 * median(steps), DAY / 2):
+        return best, say("Day and month could be either way round; the order that gives the shortest log was taken.")
+    return best, None
