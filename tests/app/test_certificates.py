@@ -1,0 +1,313 @@
+"""What a certificate carries, its seal, and what happens to it afterwards."""
+
+import io
+import re
+import zipfile
+from datetime import UTC, date, datetime, timedelta
+
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from dateutil.relativedelta import relativedelta
+from django.test import Client
+from pypdf import PdfReader
+
+from accounts.models import Laboratory
+from accounts.numbering import next_number
+from certificates import issuing
+from certificates.due import send_reminders
+from certificates.models import Certificate
+from common.problems import Refusal
+from instruments.models import Customer, Standard
+from printing.pdf import render_pdf
+from records import workflow
+from tests.support import ISSUED, advance, assert_prints, body, pdf_pages, poppler, text_of, upload
+
+
+def pdf_of(record):
+    return Certificate.objects.get(record=record).file.read()
+
+
+def test_what_a_certificate_carries(lab, plate):
+    lab.type(
+        plate, {"header.deviation": "湿度偏高 <b>", "environment.end.humidity": "90", "header.remarks": "台面 & 𠮷"}
+    )
+    certificate = advance(lab, plate, ISSUED).certificate
+    pdf = pdf_of(plate)
+    cover, second, inner = pages = pdf_pages(pdf)
+    for number, page in enumerate(pages, 1):
+        assert_prints(page, certificate.number, f"第 {number} 页 共 3 页", "SPECIMEN")
+    assert_prints(
+        cover,
+        "校准证书",
+        "示例计量校准实验室",
+        "演示路 1 号",
+        "示例新材料有限公司",
+        "实验街 18 号",
+        "HP-300",
+        "0024117",
+    )
+    assert_prints(
+        cover,
+        "示例仪器厂",
+        str(plate.received_on),
+        str(plate.calibrated_on),
+        "示例校准员",
+        "示例核验员",
+        "示例批准人",
+        "技术负责人",
+    )
+    assert_prints(
+        second,
+        plate.procedure.confirmation.document_number,
+        "湿度偏高 <b>",
+        "90 %RH",
+        "22.4～22.8",
+        "T-001",
+        "(-60～500) ℃",
+    )
+    assert_prints(
+        second, "U = 0.3 ℃ (k = 2)", "示例计量院", "仅对本次被校对象有效", "不得部分复制", "12 个月", "自签名"
+    )
+    assert_prints(
+        inner,
+        "200.0 ℃",
+        "error -0.9 0.5",
+        "uniformity 0.6 0.2",
+        "fluctuation ±1.0 0.5",
+        "50.3 1.1",
+        "-0.2 0.2",
+        "台面 & 𠮷",
+        "以下空白",
+    )
+    assert "判定规则" not in inner
+    assert "(A4)" in poppler("pdfinfo", pdf)
+    assert {line.split()[-5] for line in poppler("pdffonts", pdf).splitlines()[2:]} == {"yes"}
+    reader = PdfReader(io.BytesIO(pdf))
+    assert re.search(rb'pdfaid:part="3"|pdfaid:part>3', reader.trailer["/Root"]["/Metadata"].get_data())
+    assert "/OutputIntents" in reader.trailer["/Root"]
+    assert len(reader.pages[0].images) == 4  # logo, seal, QR code, and the one signature picture that all three share
+    assert reader.pages[0]["/Annots"][0].get_object()["/A"]["/URI"] == certificate.verify_url
+
+
+@pytest.mark.parametrize(
+    ("code", "instrument", "printed", "recorded"),
+    [
+        (
+            "foam-meter",
+            "foam",
+            ["外观检查 Appearance 符合", "50 50.06 -0.06 0.06", "absolute) 0.18 0.12"],
+            ["1.00311", "50.036", "Highest 40.30"],
+        ),
+        (
+            "thermal-analyser",
+            "analyser",
+            ["Zn 420.67 420.05 -0.62 0.68 0.26", "0.0 1.8 2.1", "Drift 0.32"],
+            ["156.57 156.90", "RM-In"],
+        ),
+        (
+            "moisture-analyser",
+            "moisture",
+            ["54.000 54.002 0.002 0.003 ±0.01 合格", "判定规则 简单接受"],
+            ["50.003", "砝码 50 g"],
+        ),
+    ],
+)
+def test_the_other_procedures_print(lab, as_, code, instrument, printed, recorded):
+    record = advance(lab, lab.draft(code, instrument), ISSUED)
+    assert_prints(pdf_pages(pdf_of(record)), *printed)
+    assert_prints(pdf_pages(body(as_("reviewer").get(f"/records/{record.pk}/record.pdf"))), *recorded)
+    assert ("复校时间间隔" in "".join(pdf_pages(pdf_of(record)))) == bool(record.instrument.interval_months)
+
+
+def test_results_before_and_after_an_adjustment(lab):
+    record, point = lab.draft("moisture-analyser", "moisture"), "sections.drying.again"
+    cells = {
+        point: "9",
+        f"{point}.phase": "as_left",
+        "sections.drying.p1.phase": "as_found",
+        "sections.drying.p1.final": "0.200",
+    }
+    lab.type(
+        record,
+        cells
+        | {f"{point}.standard": str(lab.standards["salt"].pk), f"{point}.initial": "5.012", f"{point}.final": "0.240"},
+    )
+    pages = pdf_pages(pdf_of(advance(lab, record, ISSUED)))
+    assert_prints(
+        pages,
+        "Before adjustment 95.00 96.01 1.0 0.2 ±0.5 不合格",
+        "After adjustment 95.00 95.21 0.2 0.2 ±0.5 合格",
+        "conformity 合格",
+    )
+
+
+def test_it_is_rendered_from_the_snapshot_alone(lab, plate):
+    advance(lab, plate, "submit check approve")
+    Customer.objects.filter(pk=plate.customer_id).update(name="另一家公司")
+    Standard.objects.update(model="CHANGED")
+    Laboratory.objects.update(address="别处")
+    text = "".join(pdf_pages(pdf_of(advance(lab, plate, "issue"))))
+    assert_prints(text, "示例新材料有限公司", "ST-16", "演示路")
+    assert not re.search("另一家|CHANGED|别处", text)
+
+
+def test_poppler_accepts_the_seal_and_notices_a_change(lab, plate):
+    pdf = pdf_of(advance(lab, plate, ISSUED))
+    report = poppler("pdfsig", pdf, "-nocert")
+    for line in ("Signature is Valid", "Total document signed", "ETSI.CAdES.detached", "(self-signed)"):
+        assert line in report
+    assert "Signature is Valid" not in poppler(
+        "pdfsig",
+        pdf.replace(b"Calibration certificate", b"Calibration certificatE").replace(b"%PDF-1.7", b"%PDF-1.6"),
+        "-nocert",
+    )
+
+
+def test_the_laboratorys_own_key(lab, plate, as_):
+    key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
+    issuer, subject = (x509.Name.from_rfc4514_string(f"CN={name}") for name in ("Test Authority", "Test Laboratory"))
+    own = x509.CertificateBuilder(issuer, subject, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
+    file = pkcs12.serialize_key_and_certificates(
+        b"k", key, own.sign(key, hashes.SHA256()), None, serialization.BestAvailableEncryption(b"pw")
+    )
+    manager = as_("manager")
+    assert "password is wrong" in text_of(
+        manager.post("/laboratory/seal/", {"file": upload("k.p12", file), "password": "no"})
+    )
+    manager.post("/laboratory/seal/", {"file": upload("k.p12", file), "password": "pw"})
+    pdf = pdf_of(advance(lab, plate, ISSUED))
+    assert re.search("Test Laboratory.*Signature is Valid", poppler("pdfsig", pdf, "-nocert"), re.DOTALL)
+    assert "自签名" not in "".join(pdf_pages(pdf))
+
+
+def test_no_pdf_is_made_with_an_empty_box():
+    with pytest.raises(Refusal, match=r"U\+10FFFD"):
+        render_pdf("<p>名称 \U0010fffd</p>", "certificate")
+
+
+def test_a_document_reads_no_file(tmp_path):
+    (tmp_path / "secret.css").write_text("p::after { content: 'secret' }")
+    with pytest.raises(BaseException, match=r"secret\.css"):
+        render_pdf(f'<link rel="stylesheet" href="{(tmp_path / "secret.css").as_uri()}"><p>x</p>', "certificate")
+
+
+def test_number_patterns():
+    series = []
+    assert (
+        next_number("温字{yy}{month}/{number:4}", date(2026, 3, 9), lambda name: series.append(name) or 7)
+        == "温字2603/0007"
+    )
+    assert series == ["温字2603/#"]
+
+
+def test_an_amendment_replaces_and_shows_what_changed(lab, plate, as_):
+    old = advance(lab, plate, ISSUED).certificate
+    before = pdf_of(plate)
+    amendment = advance(lab, plate, "amend submit check approve")
+    with pytest.raises(Refusal, match="already amends"):
+        workflow.amend(lab.technician, plate, "again")
+    assert Certificate.objects.get(pk=old.pk).status == "valid"
+    new = advance(lab, amendment, "issue").certificate
+    assert (Certificate.objects.get(pk=old.pk).status, pdf_of(plate)) == ("replaced", before)
+    pages = pdf_pages(pdf_of(amendment))
+    assert_prints(pages, f"本证书替代 {old.number}", "抄录有误", "-0.2 s, U = 0.2 s -0.3 s, U = 0.2 s")
+    assert f"replaced by {new.number}" in text_of(Client().get(old.verify_url))
+    raw = pdf_pages(body(as_("reviewer").get(f"/records/{amendment.pk}/record.pdf")))
+    assert_prints(raw, "60.5 示例校准员", "更改记录", "抄录有误")
+    assert "<del>60.5</del> 示例校准员" in as_("reviewer").get(amendment.get_absolute_url()).content.decode()
+
+
+def test_the_public_page(lab, plate, as_):
+    url = advance(lab, plate, "submit check approve").certificate.verify_url
+    stranger = Client(enforce_csrf_checks=True)
+    assert stranger.get(url).status_code == 404
+    pdf = pdf_of(advance(lab, plate, "issue"))
+    assert "is valid" in text_of(stranger.get(url))
+    assert plate.customer.name not in text_of(stranger.get(url))
+    assert "exactly the one" in text_of(stranger.post(url, {"file": upload("c.pdf", pdf)}))
+    assert "not the one" in text_of(stranger.post(url, {"file": upload("c.pdf", pdf + b" ")}))
+    withdraw = f"/certificates/{plate.certificate.pk}/withdraw/"
+    as_("signatory").post(withdraw, {"reason": ""})
+    assert "is valid" in text_of(stranger.get(url))
+    as_("signatory").post(withdraw, {"reason": "Wrong instrument"})
+    assert "It was withdrawn" in text_of(stranger.get(url))
+    assert "Wrong instrument" in text_of(as_("customer").get(plate.certificate.get_absolute_url()))
+
+
+def test_a_customer_sees_only_their_own_issued_certificates(lab, as_):
+    own, pending, others = (
+        advance(lab, lab.draft("thermal-plate", name), steps).certificate
+        for name, steps in (("plate", ISSUED), ("plate2", "submit check approve"), ("plate3", ISSUED))
+    )
+    client = as_("customer")
+    for url in ("/", "/certificates/", "/certificates/?q=HP", "/certificates/?q=demo", "/due/?days=3000"):
+        assert re.findall(r"DEMO\d+-\d+", text_of(client.get(url))) == [own.number]
+    for hidden in (pending, others):
+        assert client.get(hidden.get_absolute_url()).status_code == 404
+        assert client.get(f"/certificates/{hidden.pk}/certificate.pdf").status_code == 404
+    assert client.get(f"/instruments/{others.instrument_id}/").status_code == 404
+    assert not re.search(r"R\d{4}-|DEMO\d|Errors over", text_of(client.get(f"/instruments/{pending.instrument_id}/")))
+    assert "Temperature indication error / ℃" in text_of(client.get(f"/instruments/{own.instrument_id}/"))
+    archive = zipfile.ZipFile(
+        io.BytesIO(body(client.get("/certificates/zip/", {"certificate": [own.pk, pending.pk, others.pk]})))
+    )
+    assert {name: archive.read(name) for name in archive.namelist()} == {f"{own.number}.pdf": pdf_of(own.record)}
+
+
+def test_labels_carry_the_certificates_qr_code(lab, plate, as_):
+    certificate = advance(lab, plate, ISSUED).certificate
+    labels = body(as_("technician").get("/certificates/labels.pdf", {"certificate": certificate.pk}))
+    assert_prints(pdf_pages(labels), certificate.number, "0024117", str(plate.calibrated_on + relativedelta(years=1)))
+    (on_label,), on_cover = (
+        [i.image.tobytes() for i in PdfReader(io.BytesIO(p)).pages[0].images] for p in (labels, pdf_of(plate))
+    )
+    assert on_label in on_cover
+
+
+def test_a_standard_out_of_tolerance_lists_what_depended_on_it(lab, as_):
+    used = advance(lab, lab.draft("thermal-plate", "plate3"), ISSUED).certificate
+    unused = advance(lab, lab.draft("moisture-analyser", "moisture"), ISSUED).certificate
+    change = {"status": "out_of_tolerance", "since": date.today(), "reason": "0.9 ℃ off"}
+    page = text_of(as_("technician").post(f"/standards/{lab.standards['thermometer'].pk}/status/", change, follow=True))
+    assert_prints("".join(page.split()), used.number, used.customer.name)
+    assert unused.number not in page
+    assert unused.customer.name not in page
+
+
+def test_due_dates_and_reminders(lab, as_, settings, mailoutbox):
+    settings.MAIL_IS_CONFIGURED = True
+    lab.manager.email = "manager@example.org"
+    lab.manager.save()
+    old = advance(lab, lab.draft("thermal-plate", "plate", days_ago=350), ISSUED).certificate
+    assert old.number in text_of(as_("customer").get("/due/"))
+    assert old.number not in text_of(as_("customer").get("/due/?days=5"))
+    assert "S-002" in text_of(as_("manager").get("/due/?of=standards"))
+    send_reminders()
+    send_reminders()
+    assert [(mail.to, "0024117" in mail.body, "S-002" in mail.body) for mail in mailoutbox] == [
+        (["customer@example.org"], True, False),
+        (["manager@example.org"], False, True),
+    ]
+    new = advance(lab, lab.draft("thermal-plate", "plate"), ISSUED).certificate
+    assert old.number not in text_of(as_("customer").get("/due/"))
+    issuing.withdraw(lab.manager, new, "wrong")
+    assert old.number in text_of(as_("customer").get("/due/"))
+
+
+def test_the_uncertainty_report_follows_the_sources_order(lab, plate, as_):
+    text = "".join(pdf_pages(body(as_("reviewer").get(f"/records/{plate.pk}/report.pdf"))))
+    order = [
+        "测量不确定度评定报告",
+        "概述",
+        "测量模型",
+        "灵敏系数",
+        "201.3201.0200.8",
+        "分量汇总",
+        "合成标准不确定度",
+        "0.44591",
+        "5/0.5=10.00",
+    ]
+    assert re.search(".*?".join(map(re.escape, order)), text)

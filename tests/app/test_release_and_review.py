@@ -1,0 +1,211 @@
+"""The release check, and the way from draft to approval."""
+
+from datetime import timedelta
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from accounts.models import Counter, Role
+from budgets import catalogue
+from certificates.models import Certificate
+from common.problems import InputError, Refusal
+from instruments import register
+from instruments.models import Calibration, Standard, Study
+from records import editing, workflow
+from records.models import State
+from records.snapshots import content_of
+from tests.support import ISSUED, PASSWORD, advance, text_of
+
+POINT = "sections.temperature.p1"
+
+
+def days(count):
+    return timezone.localdate() + timedelta(days=count)
+
+
+def refusal(act, *arguments):
+    with pytest.raises(InputError) as caught:
+        act(*arguments)
+    return " ".join(problem.message for problem in caught.value.problems)
+
+
+def thermometer(lab):
+    return Standard.objects.filter(pk=lab.standards["thermometer"].pk)
+
+
+def worse_corrections(lab):
+    points = [{"at": at, "correction": "0", "U": "1.7", "k": "2"} for at in ("100", "300")]
+    Calibration.objects.filter(standard=lab.standards["thermometer"]).update(points=points)
+
+
+OUTSIDE_THE_RECORD = {
+    "no calibration that was valid": lambda lab: Calibration.objects.update(valid_until=days(-1)),
+    "has been withdrawn": lambda lab: thermometer(lab).update(status="withdrawn"),
+    "found out of tolerance": lambda lab: thermometer(lab).update(status="out_of_tolerance"),
+    "outside the thermometer's range": lambda lab: thermometer(lab).update(range_high="150"),
+    "must resolve 0.1": lambda lab: thermometer(lab).update(resolution="0.5"),
+    "more than a third of the limit": worse_corrections,
+    "±0.5 s per day": lambda lab: Calibration.objects.exclude(mpe_relative="").update(mpe_relative="0.0001"),
+    "has not confirmed": lambda lab: catalogue.revoke(lab.manager, lab.versions["thermal-plate"], "under review"),
+    "is not authorised": lambda lab: catalogue.change_settings(
+        lab.manager, lab.versions["thermal-plate"], authorised=[]
+    ),
+}
+
+
+@pytest.mark.parametrize("cause", OUTSIDE_THE_RECORD)
+def test_it_blocks_at_submission(lab, plate, cause):
+    OUTSIDE_THE_RECORD[cause](lab)
+    assert cause in refusal(workflow.submit, lab.technician, plate)
+
+
+@pytest.mark.parametrize("cause", OUTSIDE_THE_RECORD)
+def test_it_blocks_again_at_approval(lab, plate, cause):
+    advance(lab, plate, "submit check")
+    OUTSIDE_THE_RECORD[cause](lab)
+    assert cause in refusal(workflow.approve, lab.people["signatory"], plate, plate.snapshot.sha256)
+    assert not Certificate.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ({f"{POINT}.display.15": ""}, "blank"),
+        ({f"{POINT}.channels.C.{row}": "" for row in range(16)}, "Position C has no readings"),
+        ({"sections.rate.p1.study": ""}, "needs this repeatability study"),
+        ({"prechecks.surface": "fail"}, "pre-check failed"),
+        ({"prechecks.surface": ""}, "not done"),
+        ({"header.calibrated_on": str(days(2))}, "in the future"),
+        ({"standards.timer": ""}, "Timer is needed"),
+        ({"instrument.length": ""}, "Length or diameter is needed"),
+        ({"header.remarks": "\U0010fffd"}, "U+10FFFD"),
+    ],
+)
+def test_what_is_typed_can_block(lab, plate, cells, cause):
+    lab.type(plate, cells)
+    assert cause in refusal(workflow.submit, lab.technician, plate)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"environment.end.humidity": "86"},
+        {"environment.end.temperature": "23.7"},  # 1.3 ℃ in 2.5 h
+        {"sections.timer.p1.display.2": "", "sections.timer.p1.reference.2": ""},
+    ],
+)
+def test_a_departure_needs_a_stated_deviation(lab, plate, cells):
+    lab.type(plate, cells)
+    assert "State the deviation" in refusal(workflow.submit, lab.technician, plate)
+    lab.type(plate, {"header.deviation": "Agreed with the customer."})
+    assert advance(lab, plate, "submit").state == State.SUBMITTED
+
+
+def test_a_record_takes_the_calibration_of_its_date_and_its_drift(lab):
+    figures = [
+        content_of(lab.draft("thermal-plate", "plate", ago)).sheet["standards"]["thermometer"] for ago in (0, 300)
+    ]
+    assert [own["points"][0]["correction"] for own in figures] == ["0.0", "-0.1"]
+    points = [
+        {"at": "100", "correction": "0.05", "U": "0.3", "k": "2"},
+        {"at": "300", "correction": "-0.1", "U": "0.3", "k": "2"},
+    ]
+    facts = {"number": "N", "calibrated_by": "X", "calibrated_on": days(0), "valid_until": days(9), "points": points}
+    register.save(lab.technician, Calibration(standard=lab.standards["thermometer"], **facts))
+    assert content_of(lab.draft("thermal-plate", "plate")).sheet["standards"]["thermometer"]["drift"] == "0.3"
+
+
+def test_a_capability_entered_after_submission_sends_the_record_back(lab, plate):
+    advance(lab, plate, "submit")
+    catalogue.change_settings(
+        lab.manager, plate.procedure, capabilities=[{"item": "timer.indication_error", "U": "0.25"}]
+    )
+    assert "changed since submission" in refusal(workflow.check, lab.people["reviewer"], plate, plate.snapshot.sha256)
+    advance(lab, plate, "return submit")
+    assert plate.snapshot.content.outcome.find("timer.0.indication_error").reported.U == "0.3"
+
+
+def test_a_kept_study_is_offered_where_it_fits(lab, plate, as_):
+    scope = {"subject": "thermal-plate.rate.study", "instrument_model": "hp-300", "low": "150", "high": "250"}
+    dates = {"performed_on": days(-9), "valid_until": days(9), "readings": "50.0 51.0 52.0"}
+    technician = as_("technician")
+    technician.post("/studies/new/", scope | dates)
+    study = Study.objects.get()
+    assert f"{study} ·" not in text_of(technician.get(plate.get_absolute_url()))
+    as_("reviewer").post(f"/studies/{study.pk}/approve/")
+    assert f"{study} · 150～250" in text_of(technician.get(plate.get_absolute_url()))
+    lab.type(plate, {"sections.rate.p1.study": "", "sections.rate.p1.study.kept": str(study.pk)})
+    assert content_of(plate).outcome.find("rate.0.rate").u == 1
+    lab.type(plate, {"sections.rate.p1.end": "300"})
+    assert "not for this point" in refusal(workflow.submit, lab.technician, plate)
+    Study.objects.update(valid_until=days(-1))
+    assert "not approved and valid" in refusal(workflow.submit, lab.technician, plate)
+
+
+def test_nobody_signs_a_record_that_they_typed_on(lab, plate):
+    signatory = lab.people["signatory"]
+    signatory.roles.append(Role.TECHNICIAN)
+    editing.save_cells(signatory, plate, [editing.Edit("header.remarks", "x")])
+    advance(lab, plate, "submit")
+    with pytest.raises(Refusal, match="worked on"):
+        workflow.approve(signatory, plate, plate.snapshot.sha256)
+
+
+def test_roles_and_order(lab, plate):
+    advance(lab, plate, "submit")
+    signed, signatory = plate.snapshot.sha256, lab.people["signatory"]
+    for act, who in ((workflow.check, "technician"), (workflow.approve, "reviewer"), (workflow.approve, "manager")):
+        with pytest.raises(PermissionDenied):
+            act(lab.people[who], plate, signed)
+    signatory.roles = [Role.SIGNATORY]
+    with pytest.raises(Refusal, match="must check this record first"):
+        workflow.approve(signatory, plate, signed)
+    with pytest.raises(Refusal, match="reason"):
+        workflow.send_back(signatory, plate, " ")
+
+
+def test_a_signature_is_for_the_snapshot_that_was_seen(lab, plate):
+    seen = advance(lab, plate, "submit return").snapshot.sha256
+    lab.type(plate, {"header.remarks": "new"}, "forgot")
+    advance(lab, plate, "submit")
+    with pytest.raises(Refusal, match="moved on"):
+        workflow.check(lab.people["reviewer"], plate, seen)
+
+
+def test_signing_many_asks_for_the_password_and_goes_on_past_a_refusal(lab, as_):
+    records = [advance(lab, lab.draft("thermal-plate", "plate"), "submit") for _ in range(3)]
+    ticked = [f"{record.pk}:{record.snapshot.sha256 if record != records[1] else 'old'}" for record in records]
+    client = as_("signatory")
+    assert "password is wrong" in text_of(client.post("/review/", {"record": ticked, "password": "guess"}))
+    assert not Certificate.objects.exists()
+    page = text_of(client.post("/review/", {"record": ticked, "password": PASSWORD}, follow=True))
+    assert "Records signed: 2" in page
+    assert f"{records[1].number} has moved on" in page
+    year = timezone.localdate().year
+    assert list(Certificate.objects.order_by("id").values_list("number", flat=True)) == [
+        f"DEMO{year}-0001",
+        f"DEMO{year}-0002",
+    ]
+    assert {signature.step for signature in records[0].snapshot.signatures.all()} == {"checked", "approved"}
+
+
+def test_a_failed_approval_gives_its_number_back(lab, plate, monkeypatch):
+    advance(lab, plate, "submit check")
+    monkeypatch.setattr("certificates.jobs.wake", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        advance(lab, plate, "approve")
+    plate.refresh_from_db()
+    assert plate.state == State.CHECKED
+    assert not Counter.objects.filter(scope__startswith="certificate").exists()
+
+
+def test_reviewers_get_hints(lab, as_):
+    earlier = advance(lab, lab.draft("thermal-plate", "plate", days_ago=50), ISSUED)
+    record = lab.draft("thermal-plate", "plate", shift="1.0")
+    lab.type(record, {f"{POINT}.channels.A.0": "209.0"})
+    page = text_of(as_("reviewer").get(f"/records/{advance(lab, record, 'submit').pk}/review/"))
+    assert f"The same series stands on record {earlier.number}" in page
+    assert "209.0 is an outlier" in page
+    assert f"was -0.9 ℃ on {days(-50)} and is -1.9 ℃ now" in page
+    assert "Timer indication error was" not in page

@@ -1,0 +1,51 @@
+import copy
+
+import pytest
+from django.test import Client
+from django.utils import translation
+from hypothesis import settings as hypothesis_settings
+
+from accounts import audit
+from calibration_site.demo.laboratory import DATA, Demo
+from tests.support import PASSWORD
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=200, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def founded(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), audit.changing():
+        return Demo(dict.fromkeys(DATA["people"], PASSWORD))
+
+
+@pytest.fixture
+def lab(founded, db):
+    """The invented laboratory with its people, register and confirmed procedures, and no record."""
+    translation.activate("en")
+    return copy.deepcopy(founded)
+
+
+@pytest.fixture
+def as_(lab):
+    def client(who):
+        browser = Client()
+        browser.force_login(lab.people.get(who, who), "django.contrib.auth.backends.ModelBackend")
+        return browser
+
+    return client
+
+
+@pytest.fixture
+def plate(lab):
+    """A draft that holds the plate's worked example and is ready to submit."""
+    return lab.draft("thermal-plate", "plate")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """Every check can run wherever scripts/test can, so a skipped test is a failed one."""
+    report = yield
+    if report.skipped:
+        report.outcome = "failed"
+    return report

@@ -1,0 +1,192 @@
+"""The grid, and that nothing typed is lost, in a browser."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.system.browsing import cell, figure, fill, log_in, press, saved
+from tests.system.services import Site
+
+POINT = "sections.temperature.p1"
+A, B, DISPLAY = f"{POINT}.channels.A", f"{POINT}.channels.B", f"{POINT}.display"
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    with Site(tmp_path_factory.mktemp("grid")) as site:
+        site.call("found")
+        site.web()
+        yield site
+
+
+@pytest.fixture
+def page(lab, visit):
+    """On a plate record that is filled in."""
+    own = visit(lab, lab.call("session_of", "technician"), permissions=["clipboard-read", "clipboard-write"])
+    own.record = lab.call("record")
+    own.stored = lambda path: lab.call("cells", own.record).get(path, "")
+    own.goto(f"/records/{own.record}/")
+    return own
+
+
+def second_tab(page):
+    tab = page.context.new_page()
+    tab.goto(f"/records/{page.record}/")
+    return tab
+
+
+def paste(page, path, text):
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    cell(page, path).click()
+    page.keyboard.press("Control+v")
+
+
+def test_keys_move_as_in_a_spreadsheet(page):
+    cell(page, f"{DISPLAY}.0").click()
+    moves = [("ArrowDown", f"{DISPLAY}.1"), ("ArrowRight", f"{A}.1"), ("ArrowUp", f"{A}.0"), ("Enter", f"{A}.1")]
+    moves += [("Tab", f"{B}.1"), ("Enter", f"{A}.2"), ("Shift+Enter", f"{A}.1"), ("Shift+Tab", f"{DISPLAY}.1")]
+    for key, lands_on in moves:
+        page.keyboard.press(key)
+        expect(cell(page, lands_on)).to_be_focused()
+    cell(page, f"{A}.15").press("Enter")
+    expect(cell(page, f"{B}.0")).to_be_focused()
+
+
+def test_paste_fill_down_and_undo(page):
+    paste(page, f"{A}.0", "201.11\t201.12\r\n201.21\t201.22\r\n")
+    page.keyboard.press("Shift+ArrowDown")
+    page.keyboard.press("Shift+ArrowDown")
+    page.keyboard.press("Control+d")
+    saved(page)
+    assert [page.stored(path) for path in (f"{A}.1", f"{A}.2", f"{B}.0", f"{B}.1")] == [
+        "201.11",
+        "201.11",
+        "201.12",
+        "201.22",
+    ]
+    page.keyboard.press("Control+z")
+    expect(cell(page, f"{A}.1")).to_have_value("201.21")
+    press(page, "Undo")
+    saved(page)
+    assert [page.stored(path) for path in (f"{A}.0", f"{A}.1", f"{A}.2", f"{B}.1")] == [
+        "201.3",
+        "201.6",
+        "201.2",
+        "200.9",
+    ]
+    paste(page, "sections.timer.p1.display.0", "1\n2\n3\n")
+    expect(figure(page, "sections.timer.p1.shown:value")).to_have_text("2")
+
+
+def test_a_paste_that_does_not_fit_says_so(page):
+    told = []
+    page.on("dialog", lambda dialog: (told.append(dialog.message), dialog.accept()))
+    paste(page, f"{A}.15", "200.1\n200.2\n")
+    saved(page)
+    assert "did not fit" in told[0]
+
+
+def test_results_follow_the_typing(page):
+    chart = page.locator(".chart").inner_html()
+    cell(page, f"{DISPLAY}.0").fill("２０２。１℃")  # 1.6 more, so the mean rises by 0.1
+    expect(figure(page, f"{DISPLAY}:mean")).to_have_text("200.30")
+    expect(figure(page, f"{POINT}.indication_error:value")).to_have_text("-0.8")
+    cell(page, f"{A}.3").fill("2018")
+    expect(cell(page, f"{DISPLAY}.0")).to_have_value("202.1")
+    expect(cell(page, f"{A}.3")).to_have_accessible_description(re.compile("Did you mean 201.8"))
+    assert page.locator(".chart").inner_html() != chart
+
+
+def test_points_and_rows_are_added_and_removed(page):
+    press(page, "Add a reading")
+    cell(page, f"{DISPLAY}.16").fill("200.2")
+    press(page, "Add a point")
+    expect(page.locator(".point")).to_have_count(2)
+    page.locator(".point").last.locator("[name$=setpoint]").fill("150")
+    saved(page)
+    page.on("dialog", lambda dialog: dialog.accept())
+    press(page, "Remove the point")
+    expect(page.locator(".point")).to_have_count(1)
+    page.reload()
+    expect(page.locator("[name$=setpoint]")).to_have_value("150")
+
+
+def test_a_dropped_connection(page):
+    page.context.set_offline(True)
+    fill(page, {f"{A}.0": "201.01", "header.remarks": "offline"})
+    expect(page.locator("#status")).to_contain_text("no connection")
+    assert page.stored(f"{A}.0") == "201.3"
+    page.context.set_offline(False)
+    saved(page)
+    assert (page.stored(f"{A}.0"), page.stored("header.remarks")) == ("201.01", "offline")
+
+
+def test_a_lost_answer_is_no_conflict_with_oneself(page):
+    page.route("**/save/", lambda route: (route.fetch(), route.abort()))
+    cell(page, f"{A}.0").fill("201.01")
+    expect(page.locator("#status")).to_contain_text("no connection")
+    cell(page, f"{A}.0").fill("201.02")
+    page.unroute_all(behavior="wait")
+    saved(page)
+    assert page.stored(f"{A}.0") == "201.02"
+
+
+def test_an_expired_login(lab, page):
+    lab.call("end_logins")
+    cell(page, f"{A}.0").fill("201.03")
+    expect(page.get_by_role("link", name="Log in again")).to_be_visible()
+    log_in(page.context.new_page(), "technician")
+    saved(page)
+    assert page.stored(f"{A}.0") == "201.03"
+    press(page, "Submit")
+    expect(page.get_by_text("Submitted for review")).to_be_visible()
+
+
+def test_a_closed_tab(page):
+    page.context.set_offline(True)
+    cell(page, f"{A}.0").click()
+    page.keyboard.type("201.04")  # the cell is never left
+    page.close()
+    page.context.set_offline(False)
+    assert page.stored(f"{A}.0") == "201.3"
+    again = second_tab(page)
+    expect(cell(again, f"{A}.0")).to_have_value("201.04")
+    saved(again)
+    assert page.stored(f"{A}.0") == "201.04"
+
+
+@pytest.mark.parametrize(("choice", "kept"), [("Keep mine", "201.06"), ("Use theirs", "201.05")])
+def test_two_tabs(page, choice, kept):
+    other = second_tab(page)
+    fill(page, {f"{A}.0": "201.05", f"{B}.0": "200.55"})
+    saved(page)
+    cell(other, f"{A}.0").fill("201.06")
+    expect(other.locator("#unsaved")).to_contain_text("You typed: 201.06. Someone else saved: 201.05.")
+    expect(cell(other, f"{B}.0")).to_have_value("200.55")
+    assert page.stored(f"{A}.0") == "201.05"
+    press(other, choice)
+    saved(other)
+    expect(cell(other, f"{A}.0")).to_have_value(kept)
+    assert page.stored(f"{A}.0") == kept
+
+
+def test_a_log_dropped_on_a_point(page):
+    rows = [f"10:{minute:02}:00," + ",".join(f"200.{n}" for n in range(5)) for minute in range(40)]
+    content = "\n".join(["Time,A (C),B (C),C (C),D (C),O (C)", *rows, ""])
+    make = "text => { const t = new DataTransfer(); t.items.add(new File([text], 'log.csv')); return t; }"
+    page.locator(".point").dispatch_event("drop", {"dataTransfer": page.evaluate_handle(make, content)})
+    expect(page.locator(".chart .band")).to_be_visible()
+    press(page, "Take these readings")
+    expect(figure(page, f"{POINT}.uniformity:value")).to_have_text("0.4")
+    expect(page.get_by_role("link", name="log.csv")).to_be_visible()
+
+
+def test_weights_are_picked_on_a_tablet(lab, visit):
+    page = visit(lab, lab.call("session_of", "technician"), viewport={"width": 820, "height": 1180}, has_touch=True)
+    page.goto(f"/records/{lab.call('blank_record', 'moisture-analyser', 'moisture')}/")
+    page.locator(".weights summary").tap()
+    for weight in ("50 g · W-08", "20 mg · W-03"):
+        page.locator(".weights").get_by_label(weight).tap()
+    expect(figure(page, "sections.weighing.p1.load:value")).to_have_text("50.020")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 820
