@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
-from common.numbers import fold, plain
+from common.numbers import fold, plain, significant
 from common.problems import Refusal
 from common.text import say, shorten
 from common.units import conversion
+from tabular.numerals import read_unit
 
-_SERIAL = "出厂编号|编号|序列号|出厂号|仪器编号|器具编号|机身号|serial number|serial|serial no|s/n|sn"
+_SERIAL = "出厂编号|编号|序列号|出厂号|仪器编号|器具编号|机身号|serial number|serial|serial no|serial nr|s/n|sn"
 _MODEL = "型号规格|型号|规格型号|规格|型号/规格|规格/型号|model|type|model no|model number"
 _CUSTOMER = (
     "委托单位|客户|客户名称|单位名称|委托单位名称|委托方|送检单位|送校单位|公司名称|customer"
@@ -85,11 +87,28 @@ _FIELDS = {
 def field_of(kind: str, header: str) -> str | None:
     """A name may carry a note in brackets, or stand in both languages."""
     fields, text = _FIELDS[kind], fold(header)
-    if re.search(r"\((?:年|天|日|years?|days?)\)", text, re.IGNORECASE):  # an interval that is not in months
-        return None
     bare = re.sub(r"\(.*?\)", "", text)
     spellings = [text, bare, re.sub(r"[ -~\s]", "", bare)]
-    return next((fields[_key(spelling)] for spelling in spellings if _key(spelling) in fields), None)
+    field = next((fields[_key(spelling)] for spelling in spellings if _key(spelling) in fields), None)
+    if field == "interval_months" and re.search(r"\((?!个?月\)|months?\)).*\)", text, re.IGNORECASE):
+        return None  # in years or weeks
+    return field
+
+
+def rank(kind: str, field: str, header: str) -> int:
+    """Of two columns that may both mean a field, such as 出厂编号 and 编号, the lower rank is the surer."""
+    keys = [_key(name) for name in NAMES[kind][field].split("|")]
+    return keys.index(_key(header)) if _key(header) in keys else len(keys)
+
+
+def header_notes(header: str) -> tuple[str, str]:
+    """The unit and the coverage factor in a name such as `扩展不确定度(mg, k=2)`."""
+    text = fold(header)
+    k = re.search(rf"k *= *({_NUMBER})", text)
+    words = re.findall(r"J/g|[^\s()\[\],;/±=\u4e00-\u9fff]+", text)
+    return next((word for word in words if word == "s" or (read_unit(word) and word not in ("K", "k"))), ""), k[
+        1
+    ] if k else ""
 
 
 def template_header(kind: str, chinese: bool) -> Sequence[str]:
@@ -109,6 +128,13 @@ def in_unit(text: str, unit: str) -> str:
     return plain(Decimal(match[1]) * factor)
 
 
+def as_fraction(text: str) -> str:
+    """A relative MPE written as `0.01 %`, `5 ppm` or `0.5 s/d`."""
+    match = re.fullmatch(rf"±? ?({_NUMBER}) ?(%|ppm|s/d)", fold(text))
+    divisors = {"%": 100, "ppm": 10**6, "s/d": 86400}
+    return significant(Fraction(match[1]) / divisors[match[2]], 4) if match else text
+
+
 def split_range(text: str) -> dict[str, str]:
     """`(-60～500)℃`, `0 g to 620 g`, or one nominal value such as `5 g`."""
     folded = re.sub(r"[()]", " ", fold(text)).strip()
@@ -125,13 +151,14 @@ def split_accuracy(text: str) -> dict[str, str]:
     rest, found = fold(text), {}
     patterns = {
         "k": rf"\bk *= *({_NUMBER})",
+        "by_point": rf"U *= *(\({_NUMBER}~{_NUMBER}\) *{_UNIT})",  # as an export sums up corrections by point
         "U": rf"U *= *({_NUMBER} *(?:{_UNIT})?)",
-        "mpe": rf"(?:MPE:? *±?|±) *({_NUMBER} *(?:{_UNIT})?)",
-        "accuracy_class": r"(?:class +)?\b([EFM][123])(?:等级|级)?|([\w.]+[等级])",
+        "mpe": rf"(?:MPE *[:=]? *±?|±) *({_NUMBER} *(?:{_UNIT})?)",
+        "accuracy_class": r"(?:class +)?\b([EFM][123])(?:等级|级)?|([\w.]+ ?[等级])",
     }
     for field, pattern in patterns.items():
         if match := re.search(pattern, rest):
             found[field], rest = (match[1] or match[2]).strip(), rest.replace(match[0], " ", 1)
     if re.search(r"\w", rest):
         raise Refusal(say("“{value}” cannot be read as U with k, an MPE or a class.", value=shorten(text)))
-    return found
+    return {} if "by_point" in found else found

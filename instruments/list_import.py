@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from django.db import models, transaction
+from django.forms import model_to_dict
 
 from accounts import audit
 from accounts.models import User
@@ -24,8 +25,12 @@ from tabular.times import parse_date
 from web.forms import local
 
 MAX_ROWS = 5000
-_FOOTER = re.compile(r"(?i)合计|总计|共 ?\d|制表|编制|审核|填表|备注|注 ?[:：\d]|说明|total\b|notes?\b|prepared by")
+_FOOTER = re.compile(
+    r"(?i)(?:合计|总计|共|制表人?|编制人?|审核人?|填表人?|备注|注|说明|total|notes?|prepared by) ?(?:[:：\d].*)?"
+)
+_DITTO = ("同上", "〃", "″", '"', "ditto")
 _FIGURES = ("range_low", "range_high", "nominal", "resolution", "drift", "value", "U", "mpe", "at", "correction")
+_DATES = ("calibrated_on", "valid_until")
 _NOTHING = ("/", "-", "—", "--", "n/a", "N/A")
 
 
@@ -71,15 +76,15 @@ def read_listing(kind: str, content: bytes) -> Listing:
         raise Refusal(say("No row of column names was found, such as {names}. The template shows them.", names=names))
     fields = [list_columns.field_of(kind, name) for name in header]
     if kind == "instruments" and "serial" not in fields:  # Appendix A calls the serial number 设备编号
-        fields = ["serial" if own == "asset_number" else own for own in fields]
-    columns: dict[str, str] = {}
-    for own, name in zip(fields, header, strict=True):
-        if own in columns:
-            raise Refusal(
-                say("The columns “{first}” and “{second}” mean the same. Rename one.", first=columns[own], second=name)
-            )
-        if own:
-            columns[own] = name
+        fields = ["serial" if name == "设备编号" else own for own, name in zip(fields, header, strict=True)]
+    for own in filter(None, set(fields)):
+        rivals = [index for index, other in enumerate(fields) if other == own]
+        surest, *rest = sorted(rivals, key=lambda index: list_columns.rank(kind, own, header[index]))
+        for index in rest:
+            if header[index] == header[surest]:
+                raise Refusal(say("Two columns are named “{name}”. Rename one.", name=header[index]))
+            fields[index] = None
+    columns = {own: name for own, name in zip(fields, header, strict=True) if own}
     warnings = [warning.text for warning in table.warnings]
     if others := {other.name for count, other, *_ in heads if count >= 2 and other is not table}:
         warnings.append(
@@ -92,13 +97,16 @@ def read_listing(kind: str, content: bytes) -> Listing:
 
 
 def _lines(table: Table, start: int, header: list[str], fields: list[str | None]) -> list[Line]:
-    lines = []
+    lines: list[Line] = []
     for number, cells in table.rows():
         if number <= start or not any(cells) or cells == header:
             continue
         line = Line(number, {own: _text(cell) for own, cell in zip(fields, cells, strict=False) if own})
+        line.typed |= {
+            own: lines[-1].typed.get(own, "") for own, text in line.typed.items() if lines and text in _DITTO
+        }
         filled = [cell for cell in cells if cell]
-        if not any(line.typed.values()) or (len(filled) <= 3 and _FOOTER.match(filled[0])):
+        if not any(line.typed.values()) or (len(filled) <= 3 and _FOOTER.fullmatch(filled[0])):
             line.outcome = "skipped"
         elif any(cells[len(header) :]):
             line.fail(local(say("This row has more cells than there are column names.")))
@@ -129,16 +137,21 @@ def import_listing(actor: User, kind: str, listing: Listing, commit: bool) -> No
 class _Importer:
     def __init__(self, actor: User, listing: Listing) -> None:
         self.actor, self.columns = actor, listing.columns
+        self.dates = list({line.typed.get(key, "") for line in listing.lines for key in _DATES})
         self.added: set[models.Model] = set()
+        self.known_customers = {_folded(customer.name): customer for customer in Customer.objects.all()}
+
+    def _customer(self, name: str) -> Customer | None:
+        return self.known_customers.get(_folded(name))
 
     def customers(self, lines: list[Line]) -> None:
         for line in lines:
-            self._add(line, CustomerForm, line.typed, Customer.objects.filter(name=line.typed.get("name")).first())
+            self._add(line, CustomerForm, line.typed, self._customer(line.typed.get("name", "")))
 
     def instruments(self, lines: list[Line]) -> None:
         for line in lines:
             typed, name = line.typed, line.typed.get("customer", "")
-            customer = Customer.objects.filter(name=name).first()
+            customer = self._customer(name)
             if name and customer is None and typed.get("address"):
                 customer = self._add(line, CustomerForm, {"name": name, "address": typed["address"]}, None)
             elif name and customer is None:
@@ -183,7 +196,7 @@ class _Importer:
                 other.outcome = "known" if line.outcome == "known" and other.outcome != "error" else other.outcome
 
     def _serial_is_whole(self, line: Line) -> bool:
-        if re.fullmatch(r"\d[.,]\d+E\+\d+", serial := line.typed.get("serial", "")):
+        if re.fullmatch(r"\d(?:[.,]\d+)?E\+\d+", serial := line.typed.get("serial", "")):
             line.fail(
                 local(say("A spreadsheet has cut the serial number to “{value}”. Retype it as text.", value=serial))
             )
@@ -194,21 +207,29 @@ class _Importer:
         key = ""
         try:
             # A column of its own outranks a cell that states several figures.
-            for key, split, own in (
-                ("range", list_columns.split_range, ("range_low", "nominal", "value")),
-                ("accuracy", list_columns.split_accuracy, ("U", "mpe", "mpe_relative")),
+            source = {own: own for own in data}
+            for key, split in (
+                ("range", list_columns.split_range),
+                ("accuracy", list_columns.split_accuracy),
+                ("U", list_columns.split_accuracy),
             ):
-                if (text := data.pop(key, "")) and not data.keys() & own:
-                    data = split(text) | data
-            if "=" in data.get(key := "U", ""):
-                data |= list_columns.split_accuracy(data["U"])
-            data["unit"] = canonical_unit(data.get("unit", ""))
-            for key in data.keys() & _FIGURES:
-                stated = re.search(r"[(/]([^()]+)\)?$", fold(self.columns.get(key, "")))
-                unit = stated[1] if stated and data[key][-1].isdigit() and not re.search("[±=]", stated[1]) else ""
-                data[key] = list_columns.in_unit(f"{data[key]}{unit}", data["unit"])
-            for key in data.keys() & {"calibrated_on", "valid_until"}:
-                data[key] = parse_date(data[key]).isoformat()
+                if key in data and (key != "U" or "=" in data[key]):
+                    cell = data.pop(key)
+                    parts = split(re.sub(r"MPE ±[^;]*%\)?", "", cell) if "mpe_relative" in data else cell)
+                    data, source = parts | data, dict.fromkeys(parts, key) | source
+            notes = {own: list_columns.header_notes(self.columns[source[own]]) for own in data}
+            data["unit"] = canonical_unit(data.get("unit") or notes.get("range_high", notes.get("nominal", ("",)))[0])
+            if "U" in data and notes["U"][1]:
+                data.setdefault("k", notes["U"][1])
+            if data.get("mpe", "").endswith(("s/d", "ppm")):
+                data["mpe_relative"], notes["mpe_relative"] = data.pop("mpe"), ("", "")
+            for key in data.keys() & {*_FIGURES, "mpe_relative"}:
+                figure = data[key].strip() + (notes[key][0] if data[key].strip()[-1].isdigit() else "")
+                data[key] = (
+                    list_columns.in_unit(figure, data["unit"]) if key in _FIGURES else list_columns.as_fraction(figure)
+                )
+            for key in data.keys() & _DATES:
+                data[key] = parse_date(data[key], self.dates).isoformat()
         except Refusal as refusal:
             line.fail(f"{self.columns.get(key, key)}: {local(refusal.text)}")
             return None
@@ -217,7 +238,8 @@ class _Importer:
     def _add(self, line: Line, form_class: type[EntryForm], data: dict[str, Any], known: Any, blank: Any = None) -> Any:
         """The row that the line stands for; None where the line is faulty. An import changes nothing that exists."""
         stored = dict(vars(known)) if known else {}
-        form = form_class(data=data, instance=known or blank)
+        given = {name: value for name, value in data.items() if value}
+        form = form_class(data=model_to_dict(known) | given if known else data, instance=known or blank)
         for name, errors in form.errors.items():
             column = self.columns.get(name) or (form[name].label if name in form.fields else "")
             value = f" ({shorten(data[name])})" if isinstance(data.get(name), str) and data[name] else ""
@@ -227,9 +249,15 @@ class _Importer:
         if known is None:
             register.save(self.actor, form.instance)
             self.added.add(form.instance)
+            if isinstance(form.instance, Customer):
+                self.known_customers[_folded(form.instance.name)] = form.instance
             line.outcome = "new"
             return form.instance
         line.outcome = "known"
+        if isinstance(known, Instrument) and known in self.added:
+            line.fail(
+                local(say("An earlier row has the same customer, model and serial number. Give each its own number."))
+            )
         differing = [
             str(form[name].label)
             for name in form.fields
@@ -245,6 +273,11 @@ class _Importer:
             )
         known.refresh_from_db()
         return known
+
+
+def _folded(name: str) -> str:
+    """Full-width brackets, spaces and capitals make no other customer."""
+    return "".join(fold(name).casefold().split())
 
 
 def _same(a: Any, b: Any) -> bool:

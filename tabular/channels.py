@@ -1,5 +1,6 @@
 """From a log's columns of text to channels of readings."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice, pairwise
@@ -26,7 +27,14 @@ class Channel:
 
 
 def read_channels(columns: Columns, decimal_mark: Mark | None) -> list[Channel]:
+    if not columns.lines:
+        return []
     measured = [column for column in columns.measured if _holds_readings(columns, column)]
+    for column in set(columns.measured) - set(measured):
+        if any(re.match(r"[+-]?\d", cell) for cell in columns.cells[column][:50]):
+            columns.warn(
+                "unread", say("This column was not read: it does not hold plain numbers."), columns.names[column]
+            )
     marks = _decimal_marks(columns, measured, decimal_mark)
     channels = [_channel(columns, column, marks, bool(decimal_mark)) for column in measured]
     seen: Counter[str] = Counter()
@@ -35,10 +43,8 @@ def read_channels(columns: Columns, decimal_mark: Mark | None) -> list[Channel]:
         if seen[channel.name] > 1:
             channel.name = f"{channel.name} ({seen[channel.name]})"
     unitless = [channel for channel in channels if channel.unit is None]
-    if unitless and headers.FAHRENHEIT.search(columns.structure.preamble):
-        columns.warn(
-            "fahrenheit", say("The file's heading mentions ℉, so channels without a unit are taken to be in ℉.")
-        )
+    if unitless and columns.mentions_fahrenheit:
+        columns.warn("fahrenheit", say("The file mentions ℉, so channels without a unit are taken to be in ℉."))
         for channel in unitless:
             channel.unit = "℉"
     return channels
@@ -47,7 +53,7 @@ def read_channels(columns: Columns, decimal_mark: Mark | None) -> list[Channel]:
 def _holds_readings(columns: Columns, column: int) -> bool:
     """A column with a unit is a channel even while its sensor gives nothing."""
     name = columns.names[column]
-    if headers.name_and_unit(name)[1] or read_unit(columns.structure.units.get(column, "")):
+    if headers.name_and_unit(name)[1] or read_unit(columns.heading.units.get(column, "")):
         return not all(read_unit(cell) for cell in columns.cells[column][:5])
     kinds = Counter(map(kind_of, islice(filter(None, columns.cells[column]), 2000)))
     return bool(name or kinds[NUMBER]) and (kinds[NUMBER] > kinds.total() / 10 or kinds[MARKER] > kinds.total() / 2)
@@ -70,8 +76,7 @@ def _channel(columns: Columns, column: int, marks: set[str], chosen: bool) -> Ch
     label, cells = columns.names[column], columns.cells[column]
     name, unit = headers.name_and_unit(label)
     name = name or str(column + 1)
-    beside = columns.cells[column + 1] if columns.kinds[column + 1 : column + 2] == TEXT else []  # 201.3,°C
-    units = {unit, read_unit(columns.structure.units.get(column, "")), *(read_unit(cell) for cell in set(beside))}
+    units = {unit, read_unit(columns.heading.units.get(column, "")), *_units_from_column(columns, column, unit)}
     numbers: dict[str, str | None] = {"": None}
     for cell in dict.fromkeys(cells):
         try:
@@ -84,15 +89,43 @@ def _channel(columns: Columns, column: int, marks: set[str], chosen: bool) -> Ch
         raise Refusal(say("The column mixes the units {units}.", units=", ".join(stated)), "ambiguous", name)
     channel = Channel(name, stated[0] if stated else None, [numbers[cell] for cell in cells], label)
     _drop_sentinels(channel, {number for number in numbers.values() if number})
+    _refuse_lost_marks(columns, channel)
     _report(columns, channel, cells)
     return channel
+
+
+def _units_from_column(columns: Columns, column: int, named: str | None) -> set[str | None]:
+    """From a column of units just to its right, or else from the file's only one."""
+
+    def units_in(other: int) -> set[str | None]:
+        return {read_unit(cell) or read_unit(cell.split()[-1]) for cell in set(columns.cells[other]) if cell}
+
+    texts = (other for other, kind in enumerate(columns.kinds) if kind == TEXT)
+    holders = [other for other in texts if (first := columns.cells[other][0].split()) and read_unit(first[-1])]
+    if column + 1 in holders:
+        return units_in(column + 1)
+    return units_in(holders[0]) if len(holders) == 1 and not named else set()
+
+
+def _refuse_lost_marks(columns: Columns, channel: Channel) -> None:
+    """A spreadsheet in another locale turns 19.592 into 19592, and leaves 19.6 as it is."""
+    whole = [abs(int(value)) for value in channel.values if value and "." not in value and len(value) > 3]
+    if 2 * len(whole) > len(channel.values) and (usual := median(whole)):
+        for row, value in enumerate(channel.values):
+            if value and "." in value and 0.8 < 1000 * abs(float(value)) / usual < 1.25:
+                text = say(
+                    "{value} stands among numbers a thousand times as large; a spreadsheet "
+                    "has probably dropped their decimal marks.",
+                    value=value,
+                )
+                raise Refusal(text, "not_a_number", columns.place(row, channel.name))
 
 
 def _drop_sentinels(channel: Channel, distinct: set[str]) -> None:
     """999.9 is a reading in a furnace at 1000 ℃, and a marker beside readings of 200."""
     lowest = ABSOLUTE_ZERO.get(channel.unit or "")
     impossible = {number for number in distinct if lowest and float(number) < lowest}
-    suspects = impossible | {number for number in distinct if looks_like_sentinel(number)}
+    suspects = impossible | {number for number in distinct if looks_like_sentinel(number, channel.unit)}
     if not suspects:
         return
     values, real = channel.values, set()

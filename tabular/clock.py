@@ -21,24 +21,29 @@ def find_clock(columns: Columns, rows: list[int]) -> list[float] | None:
         elif day is None:
             day = column
     if clock is None:
-        return _counted(columns, rows) or (None if day is None else _from_moments(columns, rows, day, None))
+        return (
+            _from_parts(columns, rows)
+            or _counted(columns, rows)
+            or (None if day is None else _from_moments(columns, rows, day, None))
+        )
     return _from_moments(columns, rows, clock, day)
 
 
-def _moment(columns: Columns, row: int, column: int, cell: str) -> Moment:
+def _moment(columns: Columns, row: int, cell: str) -> Moment:
     if (moment := parse_moment(cell)) is None:
         raise Refusal(say("“{value}” is not a date or a time.", value=shorten(cell)), "not_a_time", columns.place(row))
     return moment
 
 
 def _from_moments(columns: Columns, rows: list[int], clock: int, day: int | None) -> list[float]:
-    moments = [_moment(columns, row, clock, columns.cells[clock][row]) for row in rows]
+    cells, after = columns.cells[clock], columns.cells[clock + 1] if clock + 1 < columns.width else [""]
+    if after[0].upper() in ("AM", "PM", "上午", "下午"):
+        cells = [f"{time} {half}" for time, half in zip(cells, after, strict=True)]
+    moments = [_moment(columns, row, cells[row]) for row in rows]
     if day is not None:
-        days = {
-            cell: _moment(columns, row, day, cell).day for row in reversed(rows) if (cell := columns.cells[day][row])
-        }
+        days = {cell: _moment(columns, row, cell).day for row in reversed(rows) if (cell := columns.cells[day][row])}
         moments = [Moment(days.get(columns.cells[day][row]), m.clock) for row, m in zip(rows, moments, strict=True)]
-    name = f"{columns.names[clock]} {columns.structure.units.get(clock, '')}"
+    name = columns.title(clock)
     seconds, caution = elapsed(moments, bool(re.search(r"(?i)(?<![h:])\bm{1,2}(in)?:s|分:秒", name)))
     if caution:
         columns.warn("ambiguous_time", caution, columns.names[clock])
@@ -51,27 +56,34 @@ def _from_moments(columns: Columns, rows: list[int], clock: int, day: int | None
     return seconds
 
 
+def _from_parts(columns: Columns, rows: list[int]) -> list[float] | None:
+    """Where the hour, the minute and perhaps the date each have a column."""
+    parts = {headers.clock_part(name): cells for name, cells in zip(columns.names, columns.cells, strict=True)}
+    if 3 not in parts or 4 not in parts:
+        return None
+    moments = []
+    for row in rows:
+        year, month, day, hour, minute, second = (parts[part][row] if part in parts else "" for part in range(6))
+        date = f"{year or 2000}年{month}月{day}日 " if month and day else ""
+        moments.append(_moment(columns, row, f"{date}{hour}:{minute}:{second or 0}"))
+    return elapsed(moments, False)[0]
+
+
 def _counted(columns: Columns, rows: list[int]) -> list[float] | None:
     """A time written as a number: seconds or minutes since the start, or a spreadsheet's or Unix's count."""
-    named = [
-        column
-        for column in range(columns.width)
-        if columns.kinds[column] == NUMBER and headers.is_time(columns.names[column])
-    ]
-    for column in (column for column in named if column not in columns.measured):
+    named = [column for column in range(columns.width) if columns.is_time(column) and any(columns.cells[column])]
+    for column in (column for column in named if column not in columns.measured and columns.kinds[column] == NUMBER):
         cells = [columns.cells[column][row] for row in rows]
         if all(re.fullmatch(r"20\d{12}", cell) for cell in cells):
             spelled = [f"{c[:8]} {c[8:10]}:{c[10:12]}:{c[12:]}" for c in cells]
-            return elapsed(
-                [_moment(columns, row, column, cell) for row, cell in zip(rows, spelled, strict=True)], False
-            )[0]
+            return elapsed([_moment(columns, row, cell) for row, cell in zip(rows, spelled, strict=True)], False)[0]
         marks = marks_proven(cells) or {"," if columns.table.separator == ";" and any("," in c for c in cells) else "."}
         values = [_number(columns, row, cell, marks) for row, cell in zip(rows, cells, strict=True)]
-        factor = headers.seconds_per_unit(f"{columns.names[column]} {columns.structure.units.get(column, '')}")
+        factor = headers.seconds_per_unit(columns.title(column))
         if factor := factor or _implied_unit(values):
             return [round((value - values[0]) * factor, 3 if factor == DAY else 6) for value in values]
     if named:
-        text = say("The time has no unit, so it was not read. Add one to the column's name, such as (s).")
+        text = say("The time was not read. Write it as 10:30:00, or as a number with its unit in the column's name.")
         columns.warn("ambiguous_time", text, columns.names[named[0]])
     return None
 

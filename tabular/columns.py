@@ -1,5 +1,6 @@
 """The rows of a log that are readings, gathered by column. Summaries, events and repeated names are left out."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise, repeat
 
@@ -7,7 +8,7 @@ from common.problems import Problem, Refusal
 from common.text import Text, say, shorten
 from tabular import headers, limits
 from tabular.numerals import read_unit
-from tabular.structure import NUMBER, TEXT, TIME, Structure, kind_of
+from tabular.structure import NUMBER, TEXT, TIME, Structure, kind_of, one_row_per_channel
 from tabular.tables import Row, Table
 
 
@@ -17,16 +18,22 @@ class Columns:
     def __init__(self, table: Table, structure: Structure) -> None:
         self.table, self.structure = table, structure
         self.warnings = list(table.warnings)
-        self.width = max(len(structure.kinds), len(structure.names or []))
+        self.heading, names = structure.heading, structure.heading.names or []
+        self.width = max(len(structure.kinds), len(names))
         self.kinds = structure.kinds.ljust(self.width)
-        self.names = (structure.names or []) + [""] * (self.width - len(structure.names or []))
+        self.names = names + [""] * (self.width - len(names))
+        # A mean typed beside the table is no channel. After a comma, though, it may be half of a reading.
+        self.aside = {
+            column for column in structure.sparse if names and column >= len(names) and table.separator != ","
+        }
+        self.mentions_fahrenheit = bool(headers.FAHRENHEIT.search(self.heading.preamble))
         self.lines: list[int] = []
         self.cells: list[list[str]] = [[] for _ in range(self.width)]
         self.measured = [column for column in range(self.width) if self._may_be_channel(column)]
         numeric = [column for column in self.measured if self.kinds[column] == NUMBER]
         limits.check_channels(len(numeric) - 1)  # one may yet turn out to be an index
         self._collect(numeric)
-        if structure.names is None:
+        if not names:
             self.warn("no_names", say("The columns have no names, so they are numbered."))
         if self.measured[:1] == [0] and self._counts_rows(0):
             self.measured.pop(0)
@@ -38,12 +45,24 @@ class Columns:
     def warn(self, code: str, text: Text, place: str = "") -> None:
         self.warnings.append(Problem(code=code, path=place, text=text, level="warning"))
 
+    def title(self, column: int) -> str:
+        """Its name with any unit from the row beneath."""
+        unit = self.heading.units.get(column, "").strip("[]()")
+        return f"{self.names[column]} ({unit})" if unit else self.names[column]
+
+    def is_time(self, column: int) -> bool:
+        name = self.names[column].lower()
+        beside_clock = name in ("ms", "msec", "毫秒") and self.kinds[max(column - 1, 0)] == TIME
+        return beside_clock or headers.is_time(self.title(column)) or headers.clock_part(name) is not None
+
     def _may_be_channel(self, column: int) -> bool:
         name = self.names[column]
-        beside_clock = name.lower() in ("ms", "msec", "毫秒") and self.kinds[max(column - 1, 0)] == TIME
-        has_unit = read_unit(self.structure.units.get(column, ""))
-        has_role = headers.is_index(name) or headers.is_time(name) or headers.is_flag(name) or beside_clock
-        return self.kinds[column] != TIME and bool(has_unit or not has_role)
+        if headers.name_and_unit(self.title(column))[1]:
+            return True
+        # Whatever a column is called, readings with decimals are no index and no alarm.
+        is_count = headers.is_index(name, first=column == 0) or headers.is_flag(name)
+        is_count = is_count and column not in self.structure.fractional
+        return not (self.kinds[column] == TIME or self.is_time(column) or is_count or column in self.aside)
 
     def _counts_rows(self, column: int) -> bool:
         """A first column of 1, 2, 3 … with no unit is an index, whatever it is called."""
@@ -53,12 +72,13 @@ class Columns:
         return all(cell.isdecimal() for cell in cells) and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
 
     def _refuse_one_row_per_channel(self) -> None:
-        for name, cells in zip(self.names, self.cells, strict=True):
-            if name.lower() in ("channel", "ch", "sensor", "通道", "通道号", "测点") and 1 < len(set(cells)) < len(
-                cells
+        for column, (name, cells) in enumerate(zip(self.names, self.cells, strict=True)):
+            if (
+                headers.names_channels(name)
+                and column not in self.structure.fractional
+                and 1 < len(set(cells)) <= len(cells) - 1
             ):
-                text = say("The file has a row for each channel. Export it with a column for each channel.")
-                raise Refusal(text, "file_type", name)
+                raise one_row_per_channel(name)
 
     def _collect(self, numeric: list[int]) -> None:
         same_text: dict[str, str] = {}
@@ -80,44 +100,66 @@ class _Sifter:
         self.clock = kinds.rfind(TIME, 0, kinds.find(TIME) + 2) if TIME in kinds else None
         self.leading = [column for column in range(min(numeric, default=0) + 1) if kinds[column] != TEXT]
         self.named = max((column + 1 for column, name in enumerate(columns.names) if name), default=columns.width)
+        self.is_counted = self.clock is None and kinds[0] == NUMBER and headers.is_index(columns.names[0], first=True)
         self.in_summary = False
         self.odd: Problem | None = None
 
     def readings(self) -> Iterator[Row]:
         last: Row | None = None
+        before: Row | None = None
         line = 0
         for line, cells in islice(self.table.rows(), self.columns.structure.first, None):
             if self._is_reading(line, cells):
                 self._check(line, cells)
                 if last:
                     yield last
-                last = line, cells
+                before, last = last, (line, cells)
+            elif headers.FAHRENHEIT.search(" ".join(cells)):
+                self.columns.mentions_fahrenheit = True
         if self.odd and self.odd.code == "footer":
             text = say("The rows from here on were left out: {cause}", cause=self.odd.text)
             self.columns.warn("footer", text, self.odd.path)
-        if last and last[0] == line and self.table.ends_in_mid_line and len(last[1]) <= max(self.numeric, default=0):
+        if (
+            last
+            and last[0] == line
+            and self.table.ends_in_mid_line
+            and self._is_cut(last[1], before[1] if before else [])
+        ):
             text = say("The file ends in the middle of this row, which was left out.")
             self.columns.warn("cut_short", text, self.table.place(line))
         elif last:
             yield last
 
+    def _is_cut(self, cells: list[str], before: list[str]) -> bool:
+        """It lacks cells, or its last cell has lost whole digits: 20 after 200.6."""
+        last = max(self.numeric, default=0)
+        if len(cells) != last + 1 or len(before) <= last:
+            return len(cells) <= last
+        whole = re.match(r"\d+(?=[.,])", before[last].lstrip("+-"))
+        return bool(whole and cells[last].lstrip("+-").isdecimal() and len(cells[last].lstrip("+-")) < len(whole[0]))
+
     def _is_reading(self, line: int, cells: list[str]) -> bool:
         own = [cells[column] for column in self.numeric if column < len(cells) and cells[column]]
         label = next((cells[column] for column in self.leading if column < len(cells) and cells[column]), "")
+        if self.clock is None:  # a summary may be labelled on its right
+            label = next((cell for cell in cells if not cell[:1].isdigit() and headers.is_summary(cell)), label)
         is_labelled = not label[:1].isdigit() and kind_of(label) == TEXT
         time = cells[self.clock] if self.clock is not None and self.clock < len(cells) else ""
         is_timed = kind_of(time) == TIME
         self.in_summary = (is_labelled and headers.is_summary(label)) or (self.in_summary and not is_timed)
-        if not own or cells in self.columns.structure.header_rows:
+        if not own or cells in self.columns.heading.rows:
             return False
         if self.in_summary:
             if self.clock is None and not is_labelled:
                 self._note("footer", line, say("These numbers follow a summary."))
             return False
+        if self.is_counted and not cells[0]:
+            self._note("footer", line, say("This row has no number in the first column."))
+            return False
         if is_timed or (self.clock is None and not is_labelled):
             return True
         if not any(kind_of(cell) == NUMBER for cell in own):
-            if len(own) == len(self.numeric) and (len(own) > 1 or time):
+            if any(map(read_unit, own)) or (len(own) == len(self.numeric) and (len(own) > 1 or time)):
                 self._note("names", line, say("The columns change their names here. Split the file at this line."))
         elif self.clock is None:
             self._note("footer", line, say("“{value}” is not a number.", value=shorten(label)))
@@ -131,9 +173,11 @@ class _Sifter:
     def _check(self, line: int, cells: list[str]) -> None:
         if self.odd:
             raise Refusal(self.odd.text, "odd_row", self.odd.path)
-        if any(kind_of(cell) == NUMBER for cell in cells[self.named :]):
-            text = say(
-                "This row has more numbers than there are column names. "
-                "With commas between the columns, a decimal comma needs quotes."
-            )
+        beyond = [
+            cell for column, cell in enumerate(cells[self.named :], self.named) if column not in self.columns.aside
+        ]
+        if any(kind_of(cell) == NUMBER for cell in beyond):
+            text = say("This row has more numbers than there are column names.")
+            if self.table.separator == ",":
+                text = say("{problem} With commas between the columns, a decimal comma needs quotes.", problem=text)
             raise Refusal(text, "ambiguous", self.table.place(line))

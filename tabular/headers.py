@@ -6,7 +6,7 @@ from common.numbers import fold
 from tabular.numerals import read_unit
 
 _INDEX = re.compile(
-    r"#|n|i|№|(?:no|nr|num|number|index|idx|id|row|line|seq|count|item)\.?"
+    r"#|№|(?:no|nr|num|number|index|idx|id|row|line|seq|count|item)\.?"
     r"|(?:scan|sample|record|reading|sweep|point|rec|data|serial|lfd\.?)[ _]?(?:#"
     r"|no\.?|nr\.?|num(?:ber)?|index|id|count)"
     r"|scan|sample|record|sweep|scan sweep number|序号|编号|次数|行号|(?:记录|扫描|采样)(?:号|序号|编号|次数)?",
@@ -14,7 +14,7 @@ _INDEX = re.compile(
 )
 _TIME = re.compile(
     r"(?<![a-z])(?:time|date|elapsed|duration|zeit|datum|temps|seconds?|secs?|minutes?|hours?|epoch|unix)(?![a-z])"
-    r"|timestamp|datetime|runtime|uhrzeit|时间|时刻|日期|时长|^秒|^分钟|^t ?[(\[/_,] ?(?:m?s|min|h)\b",
+    r"|x_value|timestamp|datetime|runtime|uhrzeit|时间|时刻|日期|时长|^秒|^分钟|^t ?[(\[/_,] ?(?:m?s|min|h)\b",
     re.IGNORECASE,
 )
 _FLAG = re.compile(
@@ -34,19 +34,33 @@ _PROCESSING = re.compile(
     r"smp|avg|min|max|tot|std|ts|rn|(?:type ?)?[bejnrst](?: ?type|型)?|type ?k|k ?(?:type|型)|pt100|[-=_ ]+",
     re.IGNORECASE,
 )
+_CLOCK_PARTS = [("year", "年"), ("month", "月"), ("day", "日"), ("hour", "时"), ("minute", "分"), ("second", "秒")]
 _TIME_UNITS = {
     0.001: r"ms|msec|millis\w*|毫秒",
     60: r"min|mins|minutes?|分钟|分",
     3600: r"h|hrs?|hours?|小时",
-    1: r"s|sec|secs|seconds?|秒",
+    1: r"x_value|s|sec|secs|seconds?|秒",
 }
 FAHRENHEIT = re.compile(
     r"℉|[°º˚] ?F\b|\bdeg(?:rees?)?\.? ?_?F\b|fahrenheit|华氏|(?:units?|单位|scale)\W{1,4}F\b", re.IGNORECASE
 )
 
 
-def is_index(header: str) -> bool:
-    return bool(_INDEX.fullmatch(header.lstrip("# ") or header))
+def is_index(header: str, first: bool) -> bool:
+    """I and N are positions too, so they count only in the `first` column."""
+    return bool(_INDEX.fullmatch(header.lstrip("# ") or header)) or (first and header.lower() in ("i", "n"))
+
+
+def clock_part(header: str) -> int | None:
+    """0 to 5, where the year, month, day, hour, minute or second has a column of its own."""
+    return next((index for index, names in enumerate(_CLOCK_PARTS) if header.lower() in names), None)
+
+
+def names_channels(header: str) -> bool:
+    """Whether a column would say which channel its row is for."""
+    return bool(
+        re.fullmatch(r"(?i)(channel|ch|sensor|probe)[ _]?(no\.?|name|id|#)?|(通道|测点|探头)(号|名称|编号)?", header)
+    )
 
 
 def is_time(header: str) -> bool:
@@ -86,9 +100,14 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
         name, rest = text[: split.start()], text[split.end() :]
         is_bare = len(rest) == 1 and rest.isascii() and rest.isalpha()
         is_unit = (
-            not is_bare or split[0].strip() in ("/", ",") or (rest in "CF" and re.search(r"(?i)temp|温度|\d$", name))
+            not is_bare or split[0].strip() in ("/", ",") or (rest in "CFcf" and re.search(r"(?i)temp|温度|\d$", name))
         )
-        if name and is_unit and (unit := read_unit(rest)) and not re.search(r"(?i)([°º]|deg\w*\.?)$", name):
+        if (
+            name
+            and is_unit
+            and (unit := read_unit(rest.upper() if is_bare and rest in "cf" else rest))
+            and not re.search(r"(?i)([°º]|deg\w*\.?)$", name)
+        ):
             return name.rstrip(" ,/_-"), unit
     if len(text) > 1 and (unit := read_unit(text)):
         return text, unit

@@ -13,7 +13,7 @@ from common.units import canonical_unit
 Mark = Literal["point", "comma"]
 
 _UNIT = (
-    r"(?i:(?:Â?[°º˚¡∑?\ufffd]|deg(?:rees?)?\.? ?_?) ?[CFK]|celsius|fahrenheit"
+    r"(?i:(?:Â?[°º˚¡∑?o*\ufffd]|deg(?:rees?)?\.? ?_?) ?[CFK]|celsius|fahrenheit"
     r"|kelvin|% ?r\.?[hf]\.?|rh%|ohms?|[mk]?v[ad]c)"
     r"|[℃℉%Ω]|摄氏度|华氏度|[CFK]|[mµμuk]?[VAgWL]|[hkM]?Pa|m?bar|psi|[mµμu]m|k?Hz|ppm|rpm|lux|J/g"
 )
@@ -27,8 +27,8 @@ _MARKER = re.compile(
     re.IGNORECASE,
 )
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}' ]\d{{3}})+") for mark in ".,"}
-# 9999, -999.9, 8888, and the ends of 16-bit numbers, with the point anywhere.
-_SENTINEL = re.compile(r"9{3,}0*|8{4,}0*|(?:3276[78]|65535|[67]999)0*")
+# 9999, -999.9, 8888, 1E+9, and the ends of 16-bit numbers, with the point anywhere.
+_SENTINEL = re.compile(r"9{3,}0*|10{9,}|990{8,}|8{4,}0*|(?:3276[78]|65535|[67]999)0*")
 
 
 def read_unit(text: str) -> str | None:
@@ -37,7 +37,7 @@ def read_unit(text: str) -> str | None:
     if not _IS_UNIT.fullmatch(text):
         return None
     if scale := re.fullmatch(
-        r"(?i)(?:Â?[°º˚¡∑?\ufffd]|deg(?:rees?)?\.? ?_?)? ?([CFK])(?:elsius|ahrenheit|elvin)?", text
+        r"(?i)(?:Â?[°º˚¡∑?o*\ufffd]|deg(?:rees?)?\.? ?_?)? ?([CFK])(?:elsius|ahrenheit|elvin)?", text
     ):
         return {"C": "℃", "F": "℉", "K": "K"}[scale[1].upper()]
     return "%RH" if "%" in text and len(text) > 1 else canonical_unit(text)
@@ -117,5 +117,7 @@ def _with_point(cell: str, digits: str, marks: set[str], chosen: bool) -> str:
     raise Refusal(text, "not_a_number")
 
 
-def looks_like_sentinel(number: str) -> bool:
-    return abs(float(number)) >= 888 and bool(_SENTINEL.fullmatch(number.lstrip("-").replace(".", "")))
+def looks_like_sentinel(number: str, unit: str | None) -> bool:
+    """999.9 hPa is an ordinary pressure, so only temperatures and unnamed units are suspect from 888 up."""
+    least = 888 if unit in (None, "℃", "℉") or number.startswith("-") else 8888
+    return abs(float(number)) >= least and bool(_SENTINEL.fullmatch(number.lstrip("-").replace(".", "")))

@@ -1,13 +1,17 @@
 """Finds where a log's readings begin, and the names and units above them."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
 
+from common.problems import Refusal
+from common.text import say
 from tabular import headers
-from tabular.numerals import is_marker, read_unit, split_number
+from tabular.heading import Heading, read_heading
+from tabular.numerals import is_marker, split_number
 from tabular.tables import Row
 from tabular.times import parse_moment
 
@@ -32,14 +36,16 @@ def likeness(rows: Sequence[list[str]]) -> float:
 
 @dataclass(frozen=True)
 class Structure:
-    """`first` is the index of the first row of readings. `kinds` has the usual kind of each column."""
+    """`first` is the index of the first row of readings, and `kinds` has the usual kind of each column.
+
+    Of the columns of numbers, `fractional` ones have decimals and `sparse` ones are mostly blank.
+    """
 
     first: int
     kinds: str
-    names: list[str] | None
-    units: dict[int, str]
-    header_rows: list[list[str]]
-    preamble: str
+    fractional: set[int]
+    sparse: set[int]
+    heading: Heading
 
 
 def _weight(kinds: str) -> float:
@@ -52,7 +58,10 @@ def _weight(kinds: str) -> float:
 def find_structure(head: Sequence[Row]) -> Structure | None:
     rows = [cells for _, cells in head]
     patterns = ["".join(map(kind_of, cells)) for cells in rows]
-    weights = [0 if _is_summary(cells) else _weight(pattern) for cells, pattern in zip(rows, patterns, strict=True)]
+    weights = [
+        0 if _is_summary(cells) or (any(cells) and _numbers_the_channels(cells)) else _weight(pattern)
+        for cells, pattern in zip(rows, patterns, strict=True)
+    ]
     families: dict[int, float] = defaultdict(float)  # by the column of the first time
     for pattern, weight in zip(patterns, weights, strict=True):
         families[pattern.find(TIME)] += weight
@@ -70,9 +79,16 @@ def find_structure(head: Sequence[Row]) -> Structure | None:
     # A first row that is partly unreadable must be refused, not taken for the names.
     while first and (_is_event(patterns[first - 1], kinds) or _is_damaged_reading(rows[first - 1], rows[first], kinds)):
         first -= 1
-    structure = _with_header(first, kinds, [cells for cells in rows[:first] if any(cells) and not _is_summary(cells)])
-    # One line with a number among words is a title.
-    return structure if structure.names or len(members) > 1 or TEXT not in kinds else None
+    above = [cells for cells in rows[:first] if any(cells) and not _is_summary(cells)]
+    _refuse_sideways(above)
+    numeric = [column for column, kind in enumerate(kinds) if kind == NUMBER]
+    body = [rows[index] + [""] * len(kinds) for index in members]
+    sparse = {column for column in numeric if 2 * sum(bool(cells[column]) for cells in body) < len(body)}
+    fractional = {column for column in numeric if any(re.search(r"\d[.,]\d*[1-9]", cells[column]) for cells in body)}
+    heading = read_heading(above, [column for column in numeric if column not in sparse] or numeric)
+    if not heading.names and len(members) == 1 and TEXT in kinds:  # one line with a number among words is a title
+        return None
+    return Structure(first, kinds, fractional, sparse, heading)
 
 
 def _is_summary(cells: list[str]) -> bool:
@@ -117,24 +133,18 @@ def _is_damaged_reading(cells: list[str], below: list[str], kinds: str) -> bool:
     return has_decimals and len(cells) >= len(kinds.rstrip()) and not cells[0][:1].isalpha()
 
 
-def _with_header(first: int, kinds: str, above: list[list[str]]) -> Structure:
-    """Read upwards from the readings: perhaps a row of units or of sensor types, then the names."""
-    numeric = [column for column, kind in enumerate(kinds) if kind == NUMBER]
-    names, header_rows = None, []
-    units: dict[int, str] = {}
-    for distance, cells in enumerate(reversed(above[-5:]), 1):
-        own = [cells[column] for column in numeric if column < len(cells) and cells[column]]
-        header_rows.append(cells)
-        # Positions are called A, C and F too, but their letters never repeat.
-        are_letters = len(set(own)) == len(own) > 1 and all(len(cell) == 1 and cell.isascii() for cell in own)
-        if distance < len(above) and own and not are_letters:
-            if any(map(read_unit, own)) and 2 * sum(bool(read_unit(cell)) or cell == "-" for cell in own) >= len(own):
-                units = {column: cell for column, cell in enumerate(cells) if cell} | units
-                continue
-            if all(map(headers.is_processing, own)):
-                continue
-        if 2 * len(own) > len(numeric) or (own and any(map(headers.is_time, cells))):
-            names = [cells[0].lstrip("# ") or cells[0], *cells[1:]]
-            break
-    preamble = above[: len(above) - len(header_rows)] if names else above
-    return Structure(first, kinds, names, units, header_rows, "\n".join(" ".join(cells) for cells in preamble))
+def _numbers_the_channels(cells: list[str]) -> bool:
+    """A second row of names such as `,,1,2,3`."""
+    filled = [cell for cell in cells if cell]
+    return not cells[0] and len(filled) > 1 and filled == [str(number + 1) for number in range(len(filled))]
+
+
+def _refuse_sideways(above: list[list[str]]) -> None:
+    if above and sum(kind_of(cell) == TIME for cell in above[-1]) > max(2, len(above[-1]) / 2):
+        raise one_row_per_channel()
+
+
+def one_row_per_channel(place: str = "") -> Refusal:
+    return Refusal(
+        say("The file has a row for each channel. Export it with a column for each channel."), "file_type", place
+    )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
 from statistics import median
@@ -19,7 +19,7 @@ _DATE = (
     r"\d{1,4}-\d{1,2}-\d{1,4}|\d{1,4}/\d{1,2}/\d{1,4}|\d{4}\.\d{1,2}\.\d{1,2}"
     r"|\d{1,2}\. ?\d{1,2}\. ?(?:\d{4}|\d\d)(?!\d)\.?"
     r"|(?:\d{2,4} ?年 ?)?\d{1,2} ?月 ?\d{1,2} ?[日号]?|(?:19|20)\d{6}(?=[ T_]\d)|\d\d?[-/]\d\d?(?= +\d+:)"
-    r"|\d{1,4}[-/ ]?[a-z]{3,9}\.?[-/ ]?\d{2,4}|[a-z]{3,9}\.?[-/ ]\d{1,2},?[-/ ]\d{2,4}"
+    r"|\d\d?-\d\d?月-\d{2,4}|\d{1,4}[-/ ]?[a-z]{3,9}\.?[-/ ]?\d{2,4}|[a-z]{3,9}\.?[-/ ]\d{1,2},?[-/ ]\d{2,4}"
 )
 _HALF = r"[ap]\.?m\.?|上午|下午|凌晨|晚上|中午"
 _MOMENT = re.compile(
@@ -28,7 +28,7 @@ _MOMENT = re.compile(
     rf"(?:(?P<before>{_HALF}) ?)?"
     r"(?:(?P<h>\d{1,5}) ?[:时点h] ?(?P<m>[0-5]?\d)(?: ?[:分m] ?(?P<s>[0-5]?\d))?"
     r"(?:[.,](?P<fraction>\d{1,9})|:(?P<ms>\d{1,3}))? ?[分秒s]?)?"
-    rf" ?(?P<after>{_HALF})? ?(?:z|(?:utc|gmt)? ?(?P<zone>[+-]\d\d:?\d\d)|utc|gmt|cst|ces?t)?",
+    rf" ?(?P<after>{_HALF})? ?(?:z|(?:utc|gmt)? ?(?P<zone>[+-]\d\d(?::?\d\d)?)|utc|[a-z]{{2,3}}t)?",
     re.IGNORECASE,
 )
 _ORDERS = ("ymd", "dmy", "mdy")
@@ -57,6 +57,8 @@ def readings_of(day: str) -> dict[str, date]:
         }
     if "年" in day:
         orders = ["ymd"]
+    elif re.fullmatch(r"\d\d?[-/ ]?(?:[a-z]+|\d+月)[-/ ]?\d\d", day.lower()):  # 19-Mar-26, as spreadsheets write it
+        orders = ["dmy"]
     found = {}
     for order in orders:
         year, month, number = (parts[order.index(part)] for part in "ymd")
@@ -68,7 +70,10 @@ def readings_of(day: str) -> dict[str, date]:
 
 
 def parse_moment(text: str) -> Moment | None:
-    match = _MOMENT.fullmatch(text if text.isascii() else " ".join(fold(text).split())) if len(text) < 60 else None
+    text = (text if text.isascii() else " ".join(fold(text).split())).lstrip("'")
+    match = _MOMENT.fullmatch(text) if len(text) < 60 else None
+    if match is None and (time_first := re.fullmatch(r"(\d\d?:[\d:.]{2,12}) (\d[\d/.-]{5,9})", text)):
+        match = _MOMENT.fullmatch(f"{time_first[2]} {time_first[1]}")
     if not match or not (match["h"] or match["date"]) or (match["date"] and not readings_of(match["date"])):
         return None
     if not match["h"]:
@@ -82,17 +87,23 @@ def parse_moment(text: str) -> Moment | None:
         hours = hours if hours > 12 else hours % 12 + 12 * afternoon
     clock = int(match["days"] or 0) * DAY + hours * 3600 + minutes * 60 + int(match["s"] or 0) + fraction
     if zone := match["zone"]:
-        clock -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[-2:]) * 60)
+        clock -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[3:].lstrip(":") or 0) * 60)
     return Moment(match["date"], clock, is_short=not (match["s"] or match["date"] or half))
 
 
-def parse_date(text: str) -> date:
-    """One date on its own. Where day and month could be either way round, it is refused."""
+def parse_date(text: str, column: Sequence[str] = ()) -> date:
+    """Where day and month could be either way round and no other date of its `column` tells, it is refused."""
+    if re.fullmatch(r"[3-5]\d{4}", text):  # a spreadsheet's count of days
+        return date(1899, 12, 30) + timedelta(days=int(text))
     moment = parse_moment(text + " 0:00" if re.fullmatch(r"\d{8}", text) else text)
     has_year = moment and moment.day and len(re.findall(r"\d+|[a-z]+", moment.day.lower())) != 2
     if not has_year or moment is None or moment.day is None:
         raise Refusal(say("“{value}” is not a date such as 2026-03-09.", value=shorten(text)), "not_a_date")
-    if len(days := set(readings_of(moment.day).values())) > 1:
+    meanings = readings_of(moment.day)
+    alike = (other for other in column if len(meanings) > 1 and re.sub(r"\d+", "", other) == re.sub(r"\d+", "", text))
+    for other in alike:
+        meanings = {order: day for order, day in meanings.items() if order in readings_of(other)} or meanings
+    if len(days := set(meanings.values())) > 1:
         choices = " / ".join(sorted(map(str, days)))
         raise Refusal(
             say("“{value}” can mean {choices}. Write the year first.", value=text, choices=choices), "ambiguous"

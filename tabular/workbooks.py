@@ -19,6 +19,7 @@ from common.numbers import plain
 from common.problems import Refusal
 from common.text import say
 from tabular import limits
+from tabular.numerals import read_unit
 
 Rows = Callable[[], Iterator[list[str]]]
 FORMATTED_ROWS = 500
@@ -42,10 +43,11 @@ def read_workbook(content: bytes, every_format: bool) -> list[tuple[str, Rows]]:
 def _pattern(number_format: str) -> tuple[int, int, str]:
     """The digits that a format shows before and after the point, and any unit written after them."""
     first = number_format.split(";")[0]
-    suffix = "".join(re.findall(r'"([^"]*)"', first.rpartition("0")[2])).strip()
+    written = re.sub(r'["\\]|_.|\*.', "", re.split(r"[0#?]|General", first)[-1]).strip()
+    suffix = written if read_unit(written) else ""
     bare = re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].', "", first)
     digits = re.search(r"(0+)(?:\.(0+))?", bare) if "E" not in bare.upper() else None
-    return (len(digits[1]), len(digits[2] or ""), "%" if "%" in bare else suffix) if digits else (1, 0, "")
+    return (len(digits[1]), len(digits[2] or ""), "%" if "%" in bare else suffix) if digits else (1, 0, suffix)
 
 
 def _shown(value: Any, number_format: str) -> str:

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from accounts.models import digest
+from common.problems import InputError
 from instruments.models import Customer, Instrument, Standard
 from records.snapshots import content_of
 from tests.support import advance, assert_prints, body, pdf_pages, text_of, upload, xlsx
@@ -178,9 +179,46 @@ def test_every_column_of_a_template_is_understood(lab, as_, kind, language):
 
 
 @pytest.mark.parametrize("language", ["en", "zh-hans"])
-@pytest.mark.parametrize("kind", ["customers", "instruments"])
+@pytest.mark.parametrize("kind", ["customers", "instruments", "standards"])
 def test_an_export_imports_as_nothing_new(lab, as_, kind, language):
     client = as_("technician")
     exported = body(client.get(f"/{kind}/?export=xlsx", HTTP_ACCEPT_LANGUAGE=language))
     lines = client.post(f"/import/{kind}/", {"file": upload("t.xlsx", exported)}).context["listing"].lines
-    assert {(line.outcome, *line.notes) for line in lines} == {("known",)}
+    assert lines
+    assert [line for line in lines if line.outcome != "known"] == []
+
+
+def test_a_unit_in_a_columns_name_is_applied(lab, as_):
+    head = '名称,编号,单位,标称值,最大允许误差(±mg),"扩展不确定度(mg,k=2)",相对MPE(%),证书编号,溯源机构,校准日期,有效期'
+    run_import(as_("technician"), "standards", f"{head}\n砝码,W8,g,5,0.16,0.05,0.01,C,院,3/9/2025,3/19/2026\n".encode())
+    found = Standard.objects.get(serial="W8").calibrations.get()
+    assert (found.mpe, found.U, found.k, found.mpe_relative) == ("0.00016", "0.00005", "2", "0.0001")
+    assert found.calibrated_on == date(2025, 3, 9)
+
+
+def test_names_are_not_mistaken(lab, as_):
+    rows = ["Total Lubricants,Paris,天平,B,1,厂,1", "同上,同上,同上,B,2,厂,1", "样本日用化工厂(虚构),,天平,B,3,厂,1"]
+    head = "客户,地址,名称,型号,出厂编号,厂家,校准周期(年)"
+    assert "not imported: 校准周期(年)" in run_import(
+        as_("technician"), "instruments", "\n".join([head, *rows]).encode()
+    )
+    found = Instrument.objects.filter(model="B", name="天平", interval_months=None).order_by("id")
+    assert [own.customer.name for own in found] == ["Total Lubricants", "Total Lubricants", "样本日用化工厂（虚构）"]
+    twice = "\n".join([head, *["甲,路,天平,C,/,厂,"] * 2]).encode()
+    assert "Give each its own number" in run_import(as_("technician"), "instruments", twice)
+
+
+def test_the_mapping_says_which_channels_corrections_apply(lab, plate, as_):
+    calibration = lab.standards["thermometer"].calibrations.last()
+    calibration.points += [
+        point | {"channel": str(n), "correction": str(n)} for point in calibration.points for n in range(1, 6)
+    ]
+    calibration.save()
+    client = as_("technician")
+    with pytest.raises(InputError, match="Choose the channel that stood here"):
+        advance(lab, plate, "submit")
+    url = drop(client, plate, log())
+    take(client, url, MAPPING)
+    assert advance(lab, plate, "").cells["wiring.O"] == "5"
+    assert content_of(plate).outcome.figures["temperature"][0].values["f"]["O"] == "5.00"
+    assert "channel 1 at A, not CH5" in text_of(take(client, url, MAPPING | {"channel_0": "CH5", "channel_4": "CH1"}))

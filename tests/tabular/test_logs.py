@@ -63,6 +63,9 @@ def test_chinese_scanner(encoding):
         ['"Mar 9, 2026 23:58"', '"Mar 10, 2026 00:00"', '"Mar 10, 2026 00:02"'],
         ["20260309 23:58:00", "20260310 00:00:00", "20260310 00:02:00"],
         ["20260309235800", "20260310000000", "20260310000200"],
+        ["'2026-03-09 23:58:00+08", "2026-03-10 00:00:00+08", "2026-03-10 00:02:00+08"],
+        ["23:58:00 2026/03/09", "00:00:00 2026/03/10", "00:02:00 2026/03/10"],
+        ["09-3月-26 23:58:00 EST", "10-3月-26 00:00:00 EST", "10-3月-26 00:02:00 EST"],
         ["23:58:00", "00:00:00", "00:02:00"],
         ["23:58", "0:00", "0:02"],
         ["23:59:00", "24:01:00", "24:03:00"],
@@ -90,6 +93,18 @@ def test_spellings_of_time(times):
         table(separator=";").replace(".", ","),
         table(separator="\t").replace(".", ","),
         table(separator="  ").replace(".", ","),
+        table(
+            [f"{n},{t},0" for n, t in enumerate(TIMES)],
+            "Number,Date&Time,ms,A,B,Alarm1,AlarmOut\nNO.,Time,ms,degC,degC,A12,A1",
+            b=[f"{x},0,0" for x in B],
+        ),
+        table([t.replace(" ", ",") for t in TIMES], "Tag,,A,B\nUnit,,°C,°C\nDate,Time,,"),
+        table(["11:58:00,AM", "12:00:00,PM", "12:02:00,PM"], "Time,,A (°C),B (°C)"),
+        table(["3,9,23,58", "3,10,0,0", "3,10,0,2"], "Month,Day,Hour,Minute,A (°C),B (°C)"),
+        table(["0", "120", "240"], "t,A,B\n[s],[°C],[°C]"),
+        table(["1,0", "2,2", "3,4"], "次数,时间(min),实测温度/℃,\n,,A,B"),
+        table([f"{time},C" for time in TIMES], "Date/Time,Unit,A,B"),
+        table(separator="\t").replace("21.0", "21.0\t\t13.35"),
         "sep=;\n" + table(separator=";"),
         "Start:,2026-03-09 23:58:00,Interval:,120\nChannel,Gain,Offset\n1,1.0,0.0\n2,1.0,0.0\n\n" + table(),
         table().replace("21.0\n", "21.0\n\nTime,A (°C),B (°C)\n2026-03-10 00:01:00,,\n# door opened\n"),
@@ -104,7 +119,22 @@ def test_shapes_of_file(text):
 
 @pytest.mark.parametrize(
     "marker",
-    ["OVER", "-OL", "+++++", "----", "Err1", "9.9E+37", "-9999", "999.9", "3276.7", ">1370", "断偶", "#N/A", "-300"],
+    [
+        "OVER",
+        "-OL",
+        "+++++",
+        "----",
+        "Err1",
+        "9.9E+37",
+        "+001.00E+9",
+        "-9999",
+        "999.9",
+        "3276.7",
+        ">1370",
+        "断偶",
+        "#N/A",
+        "-300",
+    ],
 )
 def test_an_over_range_marker_is_never_a_reading(marker):
     log = read(table(b=["21.5", marker, "21.7"]))
@@ -124,10 +154,29 @@ def test_nines_among_their_like_are_a_reading():
         "Time,A,B\n,°F,°F",
         "Unit: Fahrenheit\nTime,A,B",
         "单位：华氏度\n时间,A,B",
+        "Time,A (oF),Temp_f",
     ],
 )
 def test_fahrenheit_is_never_celsius(head):
     assert [channel.unit for channel in read(table(head=head)).channels] == ["℉", "℉"]
+
+
+def test_fahrenheit_in_a_column_a_footer_or_a_number_format():
+    files = [table(head="Time,A,B,Unit", b=[f"{x},F" for x in B]), table(head="Time,A,B") + "Unit: °F\n"]
+    for content in (*files, xlsx([["Time", "A", "B"], *ROWS], {"B": "0.0℉", "C": 'General"°F"'})):
+        assert [channel.unit for channel in read(content).channels] == ["℉", "℉"]
+
+
+def test_no_channel_is_lost_for_its_name():
+    log = read("Title\nTime,A,C,I,Sample,Step Temp\n10:00:00,1.5,1.5,1.5,1.5,1.5\n10:01:00,1.6,1.6,1.6,1.6,1.6\n")
+    assert [(c.name, c.unit) for c in log.channels] == [(name, None) for name in ("A", "C", "I", "Sample", "Step Temp")]
+
+
+@pytest.mark.parametrize(
+    "text", ["次数,O\n1,20.1\n2,20.3\n,20.2\n", "O,Note\n20.1,\n20.3,\n20.2,平均值\n", "O\n20.1\n20.3\n2"]
+)
+def test_a_mean_or_a_stump_at_the_end_is_no_reading(text):
+    assert read(text).channels[0].values == ["20.1", "20.3"]
 
 
 def test_positions_named_c_and_f_are_not_units():
@@ -185,6 +234,9 @@ def test_doubts_are_told(text, code):
             "a row for each channel",
         ),
         (table().replace("21.0", "21\0.0"), "line 3", "damaged"),
+        ("Time,O\n,°C\n10:00:00,20.1\n,°F\n10:04:00,68.2\n", "line 4", "change their names"),
+        (table(b=["19592", "19.6", "19674"]), "line 3, B", "a thousand times"),
+        ("通道,10:00,10:02,10:04\nO,20.1,20.2,20.3\nA,20.1,20.2,20.3\n", "", "a row for each channel"),
         ("Logger 12 export\nTime,A (°C)\n", "", "No readings"),
         ("", "", "empty"),
         (b"%PDF-1.7\x00\x01\x02" * 3, "", "neither text"),
