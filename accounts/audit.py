@@ -11,7 +11,7 @@ from django.utils import timezone
 from accounts.models import AuditEntry, AuditHead, User
 
 Change = dict[str, Any]
-_NEVER_LOGGED = {"id", "password", "last_login"}
+_NEVER_LOGGED = {"id", "password", "last_login", "revision"}
 
 
 @contextmanager
@@ -67,6 +67,9 @@ def save(actor: User | None, instance: models.Model, reason: str = "", under: mo
             old, new = getattr(stored, field.attname, None), getattr(instance, field.attname)
             if field.name not in _NEVER_LOGGED and old != new and (old or new):
                 changes.append(change(f"{instance._meta.label_lower}.{field.name}", old, new))
+                if field.is_relation:
+                    names = (str(getattr(row, field.name, None) or "") for row in (stored, instance))
+                    changes[-1] |= dict(zip(("old_shown", "new_shown"), names, strict=True))
         if changes:
             name = str(instance) if under else ""
             log(actor, "changed" if stored else "created", under or instance, _marked(changes, name), reason)

@@ -67,7 +67,7 @@ class LaboratoryForm(PicturesForm):
 
     class Meta:
         model = Laboratory
-        fields = [*FirstLaboratoryForm.Meta.fields, "accreditation", "number_pattern", "warning_days"]
+        fields = [*FirstLaboratoryForm.Meta.fields, "country", "accreditation", "number_pattern", "warning_days"]
 
 
 class ContactForm(PicturesForm):

@@ -1,6 +1,5 @@
 """Audit entries in words."""
 
-import json
 from typing import Any
 
 from django.apps import apps
@@ -51,7 +50,11 @@ def _field_name(change: audit.Change) -> str:
 def _shown(value: Any) -> str:
     if value is None or value == "":
         return "∅"
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else str(value)
+    if isinstance(value, dict):
+        return "(" + ", ".join(f"{key}: {_shown(item)}" for key, item in value.items()) + ")"
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value)) or "∅"
+    return ("✓" if value else "✗") if isinstance(value, bool) else str(value)
 
 
 def describe(entry: AuditEntry) -> str:

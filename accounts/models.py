@@ -7,7 +7,7 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import PermissionDenied
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.core.validators import MaxValueValidator
+from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -128,6 +128,13 @@ class Laboratory(models.Model):
     name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
     address = models.CharField(_("Address"), max_length=300)
     address_en = models.CharField(_("Address in English"), max_length=300, blank=True)
+    country = models.CharField(
+        _("Country code"),
+        max_length=2,
+        default="CN",
+        validators=[RegexValidator("^[A-Z]{2}$")],
+        help_text=_("Two capitals, as in ISO 3166, for the digital certificate."),
+    )
     phone = models.CharField(_("Phone"), max_length=50, blank=True)
     email = models.EmailField(_("E-mail"), blank=True)
     accreditation = models.CharField(_("Accreditation number"), max_length=100, blank=True)

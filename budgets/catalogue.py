@@ -12,7 +12,7 @@ from accounts.models import Role, User, digest
 from budgets.engine.loading import load, shipped_sources
 from budgets.models import Confirmation, ProcedureSettings, ProcedureVersion
 from common.problems import Refusal
-from common.text import say
+from common.text import say, shorten
 
 
 def install_shipped() -> None:
@@ -66,6 +66,18 @@ def current_versions() -> list[ProcedureVersion]:
         if version.code not in current or confirmation_of(version) or not confirmation_of(current[version.code]):
             current[version.code] = version
     return list(current.values())
+
+
+def find_version(code: str, number: int | None = None) -> ProcedureVersion:
+    """The current version unless a number is given."""
+    versions = ProcedureVersion.objects.filter(code=code, version=number) if number else current_versions()
+    if found := next((version for version in versions if version.code == code), None):
+        return found
+    known = ", ".join(map(str, current_versions()))
+    asked = shorten(code) + (f" v{shorten(number)}" if number else "")
+    raise Refusal(
+        say("The procedure “{code}” is not one of {known}.", code=asked, known=known), "unknown_procedure", "procedure"
+    )
 
 
 def confirm(

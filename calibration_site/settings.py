@@ -44,7 +44,13 @@ INSTALLED_APPS = [
     "budgets",
     "records",
     "certificates",
+    "authoring",
+    "api",
     "axes",
+    "rest_framework",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -109,6 +115,9 @@ STORAGES: dict[str, dict[str, Any]] = {
     "default": {"BACKEND": "accounts.storage.AtomicStorage", "OPTIONS": {"location": DATA_DIR / "files"}},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if bucket := env.str("CALIBOOK_S3_BUCKET", ""):  # its keys come from AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY
+    _options = {"bucket_name": bucket, "endpoint_url": env.str("CALIBOOK_S3_ENDPOINT", "") or None}
+    STORAGES["default"] = {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": _options}
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
@@ -149,6 +158,40 @@ EMAIL_TIMEOUT = 20
 REDIS_URL = env.str("REDIS_URL", "")
 QUEUE_DIR = DATA_DIR / "queue"
 SWEEP_SECONDS = env.float("CALIBOOK_SWEEP_SECONDS", 30)
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["api.access.TokenAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["api.access.HasRole"],
+    "DEFAULT_PARSER_CLASSES": ["api.wire.ExactJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "api.wire.AnyAccept",
+    "DEFAULT_FILTER_BACKENDS": [
+        "django_filters.rest_framework.DjangoFilterBackend",
+        "rest_framework.filters.SearchFilter",
+    ],
+    "DEFAULT_PAGINATION_CLASS": "api.wire.NewestFirst",
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": env.str("CALIBOOK_API_RATE", "") or "600/minute"},
+    "DEFAULT_SCHEMA_CLASS": "api.schema.Schema",
+    "DEFAULT_METADATA_CLASS": None,
+    "EXCEPTION_HANDLER": "api.errors.handle",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Calibook API",
+    "VERSION": "1",
+    "DESCRIPTION": "Send a token as `Authorization: Bearer …`. Figures are strings, with their digits as typed.",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"validatorUrl": None},
+    "ENUM_NAME_OVERRIDES": {
+        "CertificateStatusEnum": "certificates.models.Status",
+        "StandardStatusEnum": "instruments.models.Standard.Status",
+    },
+}
 
 LOGGING = {
     "version": 1,

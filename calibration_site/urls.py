@@ -10,6 +10,8 @@ urlpatterns = [
     path("", include("budgets.urls")),
     path("", include("records.urls")),
     path("", include("certificates.urls")),
+    path("", include("authoring.urls")),
+    path("", include("api.urls")),
 ]
 
 handler400 = "web.errors.bad_request"

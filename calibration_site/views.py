@@ -11,6 +11,9 @@ from django.utils.translation import gettext as _
 
 from accounts.access import PUBLIC, Request, allow
 from accounts.models import Laboratory, Role, User
+from authoring import drafting
+from authoring.models import Draft
+from authoring.views import DRAFT_COLUMNS
 from budgets.catalogue import confirmation_of, current_versions
 from budgets.models import ProcedureSettings
 from certificates.due import certificates_due
@@ -98,6 +101,9 @@ def _staff_panels(user: User) -> Iterator[Panel]:
     if user.has_role(*register.STUDY_APPROVERS):
         studies = list(Study.objects.filter(approver=None, withdrawn=False).exclude(author=user).order_by("id")[:SHOWN])
         yield _panel(_("Studies awaiting approval"), studies, study_columns() if studies else [], reverse("studies"))
+    if user.has_role(*drafting.APPROVERS):
+        proposed = [draft for draft in Draft.objects.filter(state=Draft.State.PROPOSED) if user.pk not in draft.editors]
+        yield _panel(_("Procedures awaiting approval"), proposed, DRAFT_COLUMNS, reverse("drafts"))
     if user.has_role(*register.KEEPERS):
         yield _panel(_("Standards due"), standards_due(horizon), standard_columns(), reverse("due") + "?of=standards")
     if user.has_role(Role.MANAGER):

@@ -12,6 +12,7 @@ from accounts import audit
 from accounts.models import Counter, Laboratory, Role, StoredFile, User
 from accounts.numbering import next_number
 from certificates import jobs, sealing
+from certificates.dcc import dcc_xml
 from certificates.due import refresh_due_date
 from certificates.models import Certificate, Status
 from certificates.paper import Paper
@@ -65,7 +66,10 @@ def issue(pk: int) -> None:
         return
     try:
         key = sealing.current_key()
-        file = StoredFile.write(sealing.seal(Paper.of(certificate, key.self_signed).pdf(), key), "application/pdf")
+        paper = Paper.of(certificate, key.self_signed)
+        xml = dcc_xml(paper)
+        file = StoredFile.write(sealing.seal(paper.pdf({"dcc.xml": xml}), key), "application/pdf")
+        dcc = StoredFile.write(xml, "application/xml")
     except Exception as error:
         later = jobs.after_sweeps(2 ** min(certificate.failures, 6))
         pending.update(error=jobs.cause_of(error), failures=certificate.failures + 1, retry_at=later)
@@ -74,7 +78,8 @@ def issue(pk: int) -> None:
     with audit.changing():
         if won := pending.exists():
             file.register()
-            _set_status(None, certificate, Status.VALID, "issued", file=file, error=None)
+            dcc.register()
+            _set_status(None, certificate, Status.VALID, "issued", file=file, dcc=dcc, error=None)
             for replaced in _predecessors(certificate):
                 _set_status(None, replaced, Status.REPLACED, "replaced", certificate.number)
             refresh_due_date(certificate.instrument_id)

@@ -14,11 +14,12 @@ from certificates.tables import Table, result_tables
 from common.problems import Refusal
 from common.text import Text, say
 from printing.pdf import document_html, render_pdf
-from records.cells import Addresses, joined
+from records.cells import joined
 from records.content import Content, Person
 from records.documents import signatures_of
+from records.figures import addresses_of
 from records.models import Record, Signature
-from records.sheets import cell_path, to_cells
+from records.sheets import cell_path
 from records.snapshots import content_of
 
 
@@ -80,6 +81,15 @@ class Paper:
         return pictures
 
     @property
+    def cover_density(self) -> str:
+        """From roughly how many more lines than usual the cover's names would take."""
+        content = self.content
+        facts = [*dict(content.customer).values(), *dict(content.instrument).values(), content.laboratory.name]
+        extra = sum(len(str(fact).encode("gb18030", errors="replace")) // 52 for fact in facts)
+        extra += 2 * bool(self.replaces) + 2 * bool(content.instrument.asset_number)
+        return "crowded packed" if extra > 9 else "crowded" if extra > 2 else ""
+
+    @property
     def tables(self) -> list[tuple[Text, list[Table]]]:
         return result_tables(self.procedure, self.content.sheet, self.content.outcome)
 
@@ -102,7 +112,9 @@ class Paper:
 
     def _remarks(self, level: str) -> list[Text]:
         sheet, found = self.content.sheet, self.content.outcome.at_level(level)  # type: ignore[arg-type]
-        addresses = Addresses(self.procedure, to_cells(self.procedure, sheet) if found else {})
+        if not found:
+            return []
+        addresses = addresses_of(self.procedure, self.content)
         points = [".".join(cell_path(sheet, problem.path).split(".")[:3]) for problem in found]
         places = [
             addresses.describe(point) if point.startswith("sections.") and point.count(".") == 2 else None
@@ -119,6 +131,37 @@ class Paper:
     @property
     def notes(self) -> list[Text]:
         return self._remarks("note")
+
+    @property
+    def statements(self) -> list[Text]:
+        statements = [
+            say("The results hold only for the item calibrated."),
+            say("This certificate may not be copied in part without the laboratory's written consent."),
+        ]
+        if months := self.content.instrument.interval_months:
+            statements.append(
+                say(
+                    "As agreed with the customer, the recommended recalibration interval is {count} months.",
+                    count=months,
+                )
+            )
+        if self.number and self.self_signed:
+            statements.append(
+                say(
+                    "The PDF carries a self-signed digital seal. The QR code on the cover "
+                    "tells whether the certificate still holds."
+                )
+            )
+        elif self.number:
+            statements.append(
+                say(
+                    "The PDF carries the laboratory's digital seal. The QR code on the "
+                    "cover tells whether the certificate still holds."
+                )
+            )
+        if self.content.specimen:
+            statements.append(say("This is a specimen. The laboratory and all its data are invented."))
+        return statements
 
     @property
     def has_capability(self) -> bool:

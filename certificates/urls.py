@@ -8,6 +8,7 @@ urlpatterns = [
     path("certificates/labels.pdf", certificates.labels, name="labels"),
     path("certificates/<int:pk>/", certificates.certificate, name="certificate"),
     path("certificates/<int:pk>/certificate.pdf", certificates.download, name="download_certificate"),
+    path("certificates/<int:pk>/dcc.xml", certificates.download_dcc, name="download_dcc"),
     path("certificates/<int:pk>/withdraw/", certificates.withdraw, name="withdraw_certificate"),
     path("certificates/<int:pk>/retry/", certificates.retry, name="retry_certificate"),
     path("records/<int:pk>/draft/", certificates.draft_page, name="draft_page"),

@@ -1,6 +1,7 @@
 """Reading JSON documents and checking them with pydantic, with messages that name the place."""
 
 import json
+import re
 from collections import Counter
 from decimal import Decimal
 from typing import Annotated, Any, TypeVar
@@ -99,10 +100,12 @@ def read_json(text: str) -> Any:
 
 def _unique(node: Any, path: str) -> Any:
     if isinstance(node, _Pairs):
-        for key, count in Counter(key for key, _ in node).items():
+        for key, count in Counter(_unique(key, path) for key, _ in node).items():
             if count > 1:
                 raise Refusal(say("The key “{key}” is repeated.", key=shorten(key)), "repeated", join_path(path, key))
         return {key: _unique(value, join_path(path, key)) for key, value in node}
+    if isinstance(node, str) and not node.isascii() and re.search(r"[\ud800-\udfff]", node):
+        raise Refusal(say("This text holds half of a character."), "encoding", path)
     if isinstance(node, list):
         return [_unique(value, join_path(path, index)) for index, value in enumerate(node)]
     return node

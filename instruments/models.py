@@ -132,6 +132,11 @@ class Standard(models.Model):
             return f"({self.range_low}～{self.range_high}) {self.unit}"
         return f"{self.nominal} {self.unit}" if self.nominal else ""
 
+    @property
+    def own_value(self) -> str:
+        """Of a weight, a block or a material. A measuring device has none."""
+        return str(self.nominal or next((c.value for c in self.calibrations.all() if c.value), ""))
+
     def calibration_on(self, day: date) -> "Calibration | None":
         """The newest calibration that was valid on that day."""
         valid = [c for c in self.calibrations.all() if c.calibrated_on <= day <= c.valid_until]

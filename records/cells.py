@@ -18,7 +18,7 @@ from datetime import date
 
 from budgets.editor import ROUNDINGS
 from budgets.engine.decisions import RULES
-from budgets.engine.procedure import MAX_READINGS, FieldSpec, Procedure, Section, channel_name, fill_unit
+from budgets.engine.procedure import MAX_READINGS, FieldSpec, Procedure, Section, channel_name, fill_unit, label_of
 from budgets.engine.sheet import AMBIENT
 from common.numbers import clean_number, fold, split_series
 from common.problems import Refusal
@@ -102,10 +102,10 @@ def under(cells: Cells, path: str) -> dict[str, str]:
 
 
 class Addresses:
-    """Resolves the paths of one record."""
+    """Resolves the paths of one record. With its `figures`, a point can be named by a computed value."""
 
-    def __init__(self, procedure: Procedure, cells: Cells) -> None:
-        self.procedure, self.cells = procedure, cells
+    def __init__(self, procedure: Procedure, cells: Cells, figures: Cells | None = None) -> None:
+        self.procedure, self.cells, self.figures = procedure, cells, figures or {}
 
     def unit(self, unit: str) -> str:
         return fill_unit(unit, under(self.cells, "instrument")) if "{" in unit else unit
@@ -147,11 +147,16 @@ class Addresses:
         return None
 
     def point_label(self, section: str, point: str) -> Text:
-        spec, ids = self.procedure.sections[section], point_ids(self.cells, section)
-        typed = [(self.cells.get(f"sections.{section}.{point}.{name}"), name) for name in spec.heading]
-        heading = " → ".join(f"{text} {self.unit(spec.fields[name].unit)}".strip() for text, name in typed if text)
-        rank = f"#{ids.index(point) + 1}" if point in ids and len(ids) > 1 else ""
-        return joined(spec.title, shorten(heading) or rank)
+        spec, path = self.procedure.sections[section], f"sections.{section}.{point}"
+        known = {
+            name: self.cells.get(f"{path}.{name}") or self.figures.get(f"{path}.{name}:value") for name in spec.heading
+        }
+        heading = " → ".join(
+            f"{text} {self.unit(label_of(spec, name)[1])}".strip() for name, text in known.items() if text
+        )
+        if not heading and len(ids := point_ids(self.cells, section)) > 1 and point in ids:
+            heading = f"#{ids.index(point) + 1}"
+        return joined(spec.title, shorten(heading))
 
     def _field(self, spec: FieldSpec, label: Text) -> Address:
         kind = "number" if spec.kind in ("series", "channels") else spec.kind
@@ -182,6 +187,8 @@ class Addresses:
         parts = path.split(".")
         if parts[0] == "sections" and len(parts) == 2 and parts[1] in self.procedure.sections:
             return self.procedure.sections[parts[1]].title
+        if parts[0] == "sections" and len(parts) > 3 and (first := self.find(f"{path}.0")):  # a whole column
+            return Text(first.label.zh.removesuffix(" · #1"), first.label.en.removesuffix(" · #1"))
         while parts and not (found := self.find(".".join(parts))):
             parts.pop()
         return found.label if parts and found else None

@@ -18,6 +18,7 @@ class LaboratoryFacts(BaseModel):
     name_en: str = ""
     address: str = ""
     address_en: str = ""
+    country: str = "CN"
     phone: str = ""
     email: str = ""
     accreditation: str = ""

@@ -13,7 +13,7 @@ from printing.fonts import spelled_out
 from printing.pdf import document_html, render_pdf
 from records.cells import HEADER, PHASES, Addresses, joined
 from records.content import Content
-from records.figures import result_path
+from records.figures import addresses_of, result_path
 from records.form import Form
 from records.models import Record, Signature, State
 from records.sheets import to_cells
@@ -61,7 +61,7 @@ def result_title(addresses: Addresses, content: Content, result: Result) -> Text
 
 def uncertainty_report_pdf(record: Record) -> bytes:
     content, procedure = content_of(record), record.procedure.definition
-    addresses = Addresses(procedure, to_cells(procedure, content.sheet))
+    addresses = addresses_of(procedure, content)
     chapters = [
         Chapter(
             result_title(addresses, content, result), result, result.limit, procedure.sections[result.section].method

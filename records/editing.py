@@ -67,12 +67,14 @@ def create(actor: User, record: Record, cells: dict[str, str], reason: str = "")
     return record
 
 
-def open_record(actor: User, instrument: Instrument, version: ProcedureVersion, like: Record | None = None) -> Record:
-    """`like` lends its set-up, without its readings."""
+def open_record(
+    actor: User, instrument: Instrument, version: ProcedureVersion, like: Record | None = None, usual: bool = True
+) -> Record:
+    """`like` lends its set-up, without its readings. Otherwise it has the procedure's `usual` points, or none."""
     actor.require(Role.TECHNICIAN)
     today, procedure = timezone.localdate().isoformat(), version.definition
     cells = {"header.place": Laboratory.current().name, "header.received_on": today, "header.calibrated_on": today}
-    cells |= _set_up_of(like, procedure) if like else _usual_points(procedure)
+    cells |= _set_up_of(like, procedure) if like else usual_points(procedure) if usual else {}
     record = Record(instrument=instrument, customer=instrument.customer, procedure=version, technician=actor)
     record.contributors = [actor.pk]
     with audit.changing():
@@ -83,7 +85,7 @@ def last_record(instrument: Instrument, code: str) -> Record | None:
     return instrument.records.filter(procedure__code=code).exclude(state=State.CANCELLED).order_by("id").last()
 
 
-def _usual_points(procedure: Procedure) -> dict[str, str]:
+def usual_points(procedure: Procedure) -> dict[str, str]:
     cells = {}
     for name, section in procedure.sections.items():
         for index in range(max(len(section.usual), section.min_points)):
@@ -192,11 +194,19 @@ class _Editor:
         change = audit.change(path, old, new) | {"label": asdict(address.label)}
         if address.kind in ("standard", "kept"):
             change |= {"old_shown": _names(address, old), "new_shown": _names(address, new)}
-        # The dates and place that a record opens with are only proposals until its environment is noted.
-        proposed = path.startswith("header.") and not under(self.cells, "environment")
         if address.kind not in ("point", "rows"):
-            change["correction"] = self.record.changes_need_reason or bool(old and not continues and not proposed)
+            change["correction"] = self.record.changes_need_reason or bool(
+                old and not continues and not self._is_proposal(path)
+            )
         self.changes.append(change)
+
+    def _is_proposal(self, path: str) -> bool:
+        """The place, dates and usual points that a record opens with are not entries until work has begun on them."""
+        parts = path.split(".")
+        if parts[0] == "sections":
+            heading = self.addresses.procedure.sections[parts[1]].heading
+            return parts[3] in heading and under(self.cells, ".".join(parts[:3])).keys() <= set(heading)
+        return parts[0] == "header" and not under(self.cells, "environment")
 
 
 def _stores_as(address: Address, typed: str, stored: str) -> bool:

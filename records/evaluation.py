@@ -18,6 +18,7 @@ from common.schema import validate
 from common.text import Text, say
 from instruments.figures import Figures, as_on_sheet, combined
 from instruments.models import Calibration, Standard, Study
+from records import wiring
 from records.cells import NO_LOAD
 from records.models import Record
 from records.sheets import Sheet, cell_path, to_sheet
@@ -50,7 +51,7 @@ class Evaluation:
         """With the paths of the form's cells."""
         own = [problem for problem in self.problems if self.is_used(problem.path)]
         # A pick that could not be filled in is reported once, with its cause, and not again as a blank.
-        unfilled = {problem.path for problem in own}
+        unfilled = {problem.path for problem in own if problem.level == "block"}
         computed = [
             problem
             for problem in (*self.outcome.errors, *self.outcome.warnings)
@@ -87,6 +88,8 @@ def evaluate(record: Record) -> Evaluation:
     sheet["capabilities"] = [row for row in evaluation.settings.capabilities if row["item"] in items]
     evaluation.outcome = compute_draft(validate(CheckedSheet, sheet), procedure)
     _check_studies_fit(evaluation)
+    for path, text in wiring.faults(procedure, sheet):
+        evaluation.block("wiring", path, text)
     return evaluation
 
 
@@ -115,6 +118,12 @@ def _standard(
     if len(set(ids)) < len(ids) or (len(ids) > 1 and not combine) or any(pk not in standards for pk in ids):
         raise Refusal(say("Choose a standard from the register, and each one once."))
     calibrations = evaluation.calibrations[path] = [_calibration(evaluation, path, standards[pk]) for pk in ids]
+    for standard in (calibration.standard for calibration in calibrations):
+        if standard.own_value and not spec.has_value:
+            raise Refusal(say("{name} is a weight or a material, and a measuring device is needed.", name=standard))
+        if not standard.own_value and not standard.range_low:
+            text = say("{name} has no range in the register, so it cannot be checked or printed.", name=standard)
+            evaluation.problems.append(Problem(code="no_range", path=path, text=text, level="warning"))
     unit = fill_unit(spec.unit, evaluation.sheet["instrument"])
     return combined([as_on_sheet(calibration, unit, spec.use) for calibration in calibrations])
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 
 from budgets.engine.outcome import Outcome, Result, Shown
-from records.sheets import Sheet, cell_path
+from budgets.engine.procedure import Procedure
+from records.cells import Addresses
+from records.content import Content
+from records.sheets import Sheet, cell_path, to_cells
 
 
 def result_path(sheet: Sheet, result: Result) -> str:
@@ -25,6 +28,10 @@ def figures(sheet: Sheet, outcome: Outcome) -> dict[str, str]:
         found[f"{path}:U"] = result.reported.U or ""
         found[f"{path}:verdict"] = result.verdict or ""
     return found
+
+
+def addresses_of(procedure: Procedure, content: Content) -> Addresses:
+    return Addresses(procedure, to_cells(procedure, content.sheet), figures(content.sheet, content.outcome))
 
 
 def _texts(key: str, shown: Shown) -> Iterator[tuple[str, str]]:

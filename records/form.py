@@ -12,7 +12,8 @@ from budgets.engine.compute import USUAL_COUNT
 from budgets.engine.decisions import RULES
 from budgets.engine.outcome import Outcome
 from budgets.engine.procedure import MAX_READINGS, FieldSpec, Procedure, Role, Section
-from common.text import Text
+from common.text import Text, say
+from records import wiring
 from records.cells import ANSWERS, HEADER, MOMENTS, PHASES, Addresses, Cells, point_ids, under
 from records.content import Correction
 from records.figures import figures
@@ -64,8 +65,8 @@ class Form:
     ) -> None:
         self.procedure, self.cells, self.sheet, self.outcome, self.register = procedure, cells, sheet, outcome, register
         self.editable = register is not None
-        self.addresses = Addresses(procedure, cells)
         self.figures = figures(sheet, outcome)
+        self.addresses = Addresses(procedure, cells, self.figures)
         self._corrections: dict[str, list[Correction]] = defaultdict(list)
         for correction in corrections:
             if correction.old:
@@ -144,18 +145,14 @@ class Form:
     @property
     def wiring(self) -> list[tuple[str, Cell]]:
         """Asked for only where a standard has corrections by channel."""
-        points = [
-            point for standard in self.sheet.get("standards", {}).values() for point in standard.get("points", [])
-        ]
-        channels = {point["channel"]: point["channel"] for point in points if point.get("channel")}
+        channels = {name: name for name in wiring.standard_channels(self.sheet)}
+        options = _options(channels | {wiring.COMMON: say("Common corrections")})
         fields = [spec for section in self.procedure.sections.values() for _name, spec in section.of_kind("channels")]
         positions = dict.fromkeys(name for spec in fields for name in self._positions(spec)) if channels else {}
         return [
             (
                 name,
-                self.cell(
-                    f"wiring.{name}", kind="choice", options=_options(channels), placeholder=channels.get(name, "")
-                ),
+                self.cell(f"wiring.{name}", kind="choice", options=options, placeholder=channels.get(name, "")),
             )
             for name in positions
         ]

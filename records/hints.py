@@ -25,13 +25,13 @@ def _hint(code: str, path: str, text: Text) -> Problem:
     return Problem(code=code, path=path, text=text, level="warning")
 
 
-def _fields(procedure: Procedure, sheet: Sheet) -> Iterator[tuple[dict[str, Column], Decimal | None]]:
+def _fields(procedure: Procedure, sheet: Sheet, *kinds: str) -> Iterator[tuple[dict[str, Column], Decimal | None]]:
     """Each field's columns of numbers by path, and the point's set value where that is in the same unit."""
     for name, points in sheet["sections"].items():
         section = procedure.sections[name]
         at = section.at.value if section.at and section.at.kind == "name" and section.at.value in section.fields else ""
         for point in points:
-            for key, spec in section.of_kind("series", "channels"):
+            for key, spec in section.of_kind("series", "channels", *kinds):
                 path, typed = f"sections.{name}.{point['id']}.{key}", point.get(key) or []
                 columns = (
                     {f"{path}.{c}": cells for c, cells in typed.items()} if isinstance(typed, dict) else {path: typed}
@@ -52,7 +52,7 @@ def _numbers(cells: list[str]) -> Column:
 def odd_readings(procedure: Procedure, sheet: Sheet) -> list[Problem]:
     """Likely slips and outliers. These work on a half-filled grid."""
     hints = []
-    for columns, setting in _fields(procedure, sheet):
+    for columns, setting in _fields(procedure, sheet, "study"):
         everything = [x for column in columns.values() for x in column.values()]
         if len(everything) < 3 and setting:
             everything += [setting, setting]
@@ -70,6 +70,35 @@ def odd_readings(procedure: Procedure, sheet: Sheet) -> list[Problem]:
                 text = say("{value} is an outlier in its series (Grubbs' test at 1 %).", value=column[outlier])
                 hints.append(_hint("outlier", f"{path}.{outlier}", text))
     return hints
+
+
+def beyond_limits(sheet: Sheet, outcome: Outcome) -> list[Problem]:
+    """Where limits are for reference only, nothing else would draw the eye to a gross error."""
+    return [
+        _hint(
+            "beyond_limit",
+            cell_path(sheet, f"sections.{result.key}").rpartition(".")[0],
+            say(
+                "{name} of {value} {unit} is beyond the reference limit.",
+                name=result.label,
+                value=result.printed,
+                unit=result.unit,
+            ),
+        )
+        for result in outcome.results
+        if outcome.decision_rule == "none" and result.limit is not None and abs(result.value) > result.limit
+    ]
+
+
+def other_procedure(record: Record) -> list[Problem]:
+    earlier = record.instrument.records.filter(state=State.APPROVED).values_list("procedure__code", flat=True)
+    if not (codes := set(earlier)) or record.procedure.code in codes:
+        return []
+    text = say(
+        "This instrument has so far been calibrated under {codes}. Is this the right procedure?",
+        codes=", ".join(sorted(codes)),
+    )
+    return [_hint("other_procedure", "", text)]
 
 
 def _meant(x: Decimal, usual: Decimal) -> Decimal | None:
@@ -108,11 +137,12 @@ def series_hashes(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
 
 
 def review_hints(record: Record, sheet: Sheet, outcome: Outcome) -> list[Problem]:
-    """Comparisons with other records."""
+    """All that a reviewer is told, comparisons with other records included."""
     lineage = [record]
     while lineage[-1].amends:
         lineage.append(lineage[-1].amends)
-    return [*_copies(record, sheet, lineage), *_jumps(record, sheet, outcome, lineage)]
+    own = [*odd_readings(record.procedure.definition, sheet), *beyond_limits(sheet, outcome), *other_procedure(record)]
+    return [*own, *_copies(record, sheet, lineage), *_jumps(record, sheet, outcome, lineage)]
 
 
 def _copies(record: Record, sheet: Sheet, lineage: list[Record]) -> Iterator[Problem]:

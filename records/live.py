@@ -14,7 +14,7 @@ from common.problems import Problem
 from records.cells import Addresses, Cells
 from records.evaluation import Evaluation
 from records.figures import figures
-from records.hints import odd_readings
+from records.hints import beyond_limits, odd_readings
 from records.release import blockers, release_check
 from records.sheets import Sheet, cell_path
 from web.charts import line_chart
@@ -43,7 +43,7 @@ def listed(problems: list[Problem], addresses: Addresses) -> list[dict[str, Any]
 def live_state(evaluation: Evaluation, person: User) -> dict[str, Any]:
     record, sheet, outcome = evaluation.record, evaluation.sheet, evaluation.outcome
     procedure = record.procedure.definition
-    problems = release_check(evaluation, person) + odd_readings(procedure, sheet)
+    problems = release_check(evaluation, person) + odd_readings(procedure, sheet) + beyond_limits(sheet, outcome)
     short = tuple(problem.path for problem in problems if problem.code == "reading_count")
     quiet = {
         problem
@@ -51,7 +51,7 @@ def live_state(evaluation: Evaluation, person: User) -> dict[str, Any]:
         if _is_unfinished(problem, record.cells) or (problem.code == "no_study" and problem.path.startswith(short))
     }
     blank = [problem for problem in problems if problem.code == "blank"]
-    addresses = Addresses(procedure, record.cells)
+    addresses = Addresses(procedure, record.cells, shown := figures(sheet, outcome))
     named = blank if len(blank) <= 3 else []
     context = {
         "blockers": listed([p for p in blockers(problems) if p.code != "blank"][:12] + named, addresses),
@@ -62,7 +62,7 @@ def live_state(evaluation: Evaluation, person: User) -> dict[str, Any]:
     return {
         "revision": record.revision,
         "shape": _shape(evaluation),
-        "figures": figures(sheet, outcome),
+        "figures": shown,
         "points": {
             cell_path(sheet, f"sections.{name}.{index}"): point.at
             for name, points in outcome.figures.items()

@@ -12,7 +12,7 @@ from common.numbers import parse_decimal, plain, significant
 from common.problems import InputError, Refusal
 from common.text import Text, say
 from common.units import canonical_unit
-from records import editing
+from records import editing, wiring
 from records.cells import Addresses, under
 from records.evaluation import evaluate
 from records.models import Attachment, LoggerMapping, Record, State
@@ -62,7 +62,9 @@ class Target:
             raise Refusal(say("This point has been removed."), "removed")
         self.record, self.path, self.label = record, path, address.label
         name, self.own = path.split(".")[1], under(record.cells, path)
-        self.section, outcome = procedure.sections[name], evaluate(record).outcome
+        evaluation = evaluate(record)
+        self.section, outcome = procedure.sections[name], evaluation.outcome
+        self.standard_channels = wiring.standard_channels(evaluation.sheet)
         ramps = [(key, spec) for key, spec in self.section.fields.items() if spec.ramp]
         self.key, self.spec = next(self.section.of_kind("channels"), None) or next(iter(ramps), None) or _nothing()
         self.columns: dict[str, Text | str] = {}
@@ -116,7 +118,25 @@ class Target:
                     unit=self.unit,
                 )
                 raise Refusal(text, "unit")
+        self._wiring(mapping)
         return chosen
+
+    def _wiring(self, mapping: dict[str, str]) -> dict[str, str]:
+        """The record's cells that say which channel's corrections each position takes, as this mapping has it."""
+        cells = {}
+        for column, logged in mapping.items():
+            position, channel = column.partition(".")[2], wiring.same_channel(logged, self.standard_channels)
+            if position and channel:
+                if (wired := self.record.cells.get(f"wiring.{position}", channel)) != channel:
+                    text = say(
+                        "The record has the standard's channel {wired} at {position}, not {logged}.",
+                        wired=wired,
+                        position=position,
+                        logged=logged,
+                    )
+                    raise Refusal(text)
+                cells[f"wiring.{position}"] = channel
+        return cells
 
     def take(self, seconds: list[float], chosen: dict[str, Channel], start: float | None) -> Taken:
         """With no `start`, the window is proposed."""
@@ -173,6 +193,7 @@ class Target:
     ) -> None:
         with audit.changing():
             edits = [editing.Edit(f"{self.path}.{key}", text) for key, text in taken.cells.items()]
+            edits += [editing.Edit(*cell) for cell in self._wiring(mapping).items()]
             saved = editing.save_cells(actor, self.record, edits, reason, revision, "imported")
             if not saved.was_current:
                 raise Refusal(say("The record has changed since this preview. Look again, then take the readings."))

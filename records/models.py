@@ -39,6 +39,9 @@ class Record(models.Model):
     cells = models.JSONField(default=dict)
     revision = models.PositiveIntegerField(default=1)
     snapshot = models.ForeignKey("Snapshot", models.PROTECT, null=True, related_name="+", db_index=False)
+    # From the snapshot, so that the review queue can show them without opening it.
+    verdict = models.CharField(max_length=10, blank=True)
+    hint_count = models.PositiveIntegerField(default=0)
     returned_reason = models.TextField(blank=True)
     amends = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
     amendment_reason = models.TextField(blank=True)

@@ -26,12 +26,12 @@ class RegisterOptions:
         return list(Study.objects.filter(procedure_code=self.record.procedure.code).order_by("-id"))
 
     def standards(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]:
-        """Those in use whose unit fits. A point's own standard must have a value."""
+        """Those in use whose unit and kind fit."""
         offered = []
         for standard in self._standards:
             factor = conversion(standard.unit, unit or standard.unit)
-            value = standard.nominal or next((c.value for c in standard.calibrations.all() if c.value), "")
-            fits = factor and standard.status == Standard.Status.IN_USE and (value or isinstance(spec, Role))
+            value = standard.own_value
+            fits = factor and standard.status == Standard.Status.IN_USE and bool(value) == spec.has_value
             if fits or str(standard.pk) in picked.split():
                 expired = "" if standard.calibration_on(self.day) else _(" (not valid on this date)")
                 short = f"{standard.nominal} {standard.unit}" if standard.nominal else standard.name

@@ -50,7 +50,7 @@ def _block(code: str, path: str, text: Text) -> Problem:
 def _header(record: Record) -> Iterator[Problem]:
     for name in ("place", "received_on", "calibrated_on"):
         if not getattr(record, name):
-            yield _block("blank", f"header.{name}", say("{name} is needed and is blank.", name=HEADER[name][1]))
+            yield _block("blank", f"header.{name}", say("{name}: needed, and still blank.", name=HEADER[name][1]))
     if record.calibrated_on and record.calibrated_on > timezone.localdate():
         yield _block("future_date", "header.calibrated_on", say("The date of calibration is in the future."))
     if record.calibrated_on and record.received_on and record.received_on > record.calibrated_on:

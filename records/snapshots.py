@@ -7,9 +7,10 @@ from pydantic import BaseModel
 from accounts import audit
 from accounts.models import Laboratory, User
 from budgets.catalogue import confirmation_of
+from common.problems import Problem
 from common.text import Text, say
 from instruments.models import Calibration
-from records.cells import HEADER, PHASES, Addresses, joined
+from records.cells import HEADER, PHASES, joined
 from records.content import (
     AttachmentFacts,
     Content,
@@ -24,8 +25,9 @@ from records.content import (
     StudyFacts,
 )
 from records.evaluation import Evaluation, evaluate
+from records.figures import addresses_of
 from records.models import Record
-from records.sheets import cell_path, to_cells
+from records.sheets import cell_path
 
 Facts = TypeVar("Facts", bound=BaseModel)
 
@@ -37,6 +39,18 @@ def content_of(record: Record) -> Content:
 
 def _copy(facts: type[Facts], row: object) -> Facts:
     return facts(**{name: getattr(row, f"{name}_id", None) or getattr(row, name) for name in facts.model_fields})
+
+
+def changed_facts(record: Record) -> list[Problem]:
+    """The certificate prints the snapshot, so a correction made since submission would not reach it."""
+    content = record.snapshot.content if record.is_frozen and record.snapshot else None
+    now = _copy(CustomerFacts, record.customer), _copy(InstrumentFacts, record.instrument)
+    if content is None or (content.customer, content.instrument) == now:
+        return []
+    text = say(
+        "The customer or the instrument has been edited since submission. Return the record to print the new facts."
+    )
+    return [Problem(code="changed_facts", path="", text=text, level="warning")]
 
 
 def _person(user: User) -> Person:
@@ -142,7 +156,7 @@ def _printed(record: Record, content: Content) -> dict[str, tuple[Text, str]]:
     ]
     printed = {label.en: (label, str(value or "")) for label, value in facts}
     procedure = record.procedure.definition
-    addresses = Addresses(procedure, to_cells(procedure, content.sheet))
+    addresses = addresses_of(procedure, content)
     for result in content.outcome.results:
         path = cell_path(content.sheet, f"sections.{result.key}")
         place = addresses.describe(path.rpartition(".")[0]) or ""

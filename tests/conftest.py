@@ -1,11 +1,14 @@
 import copy
 
 import pytest
+from django.core.cache import cache
 from django.test import Client
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
+from rest_framework.test import APIClient
 
 from accounts import audit
+from api.tokens import create_token
 from calibration_site.demo.laboratory import DATA, Demo
 from tests.support import PASSWORD
 
@@ -33,6 +36,18 @@ def as_(lab):
         browser.force_login(lab.people.get(who, who), "django.contrib.auth.backends.ModelBackend")
         return browser
 
+    return client
+
+
+@pytest.fixture
+def api(lab):
+    def client(who):
+        caller = APIClient()
+        caller.default_format = "json"
+        caller.credentials(HTTP_AUTHORIZATION=f"Bearer {create_token(lab.people[who], 'test')}")
+        return caller
+
+    cache.clear()  # the throttle's count
     return client
 
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from web.errors import error_page
 
-_POLICY = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'self'"
+POLICY = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'self'"
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -23,7 +23,7 @@ def guard_pages(get_response: Handler) -> Handler:
             return error_page(request, 400, _("This request cannot be read"), _("The address holds a NUL character."))
         response = get_response(request)
         if response.get("Content-Type", "").startswith("text/html"):
-            response.setdefault("Content-Security-Policy", _POLICY)
+            response.setdefault("Content-Security-Policy", POLICY)
         # Going back must not show a record as it was, nor another person's page after they log out.
         add_never_cache_headers(response)
         return response

@@ -145,13 +145,21 @@ def _section_results(sheet: SheetScope, name: str, settings: Settings) -> list[R
 
     sound = True
     for point in points:
-        failed = [c for c in section.checks if not _run_check(sheet, point, c, f"{point.path}.{c.field or ''}")]
+        failed = [
+            c
+            for c in section.checks
+            if c.scope == "point" and not _run_check(sheet, point, c, f"{point.path}.{c.field or ''}")
+        ]
         if any(check.level == "error" for check in failed):
             sound = False
         else:
             work_out(point, whole_section=False)
     for phase in dict.fromkeys(point.phase for point in points if sound):
-        work_out(SectionScope(sheet, name, [point for point in points if point.phase == phase]), whole_section=True)
+        whole = SectionScope(sheet, name, [point for point in points if point.phase == phase])
+        for check in section.checks:
+            if check.scope == "section":
+                _run_check(sheet, whole, check, whole.path)
+        work_out(whole, whole_section=True)
     return results
 
 
@@ -163,7 +171,7 @@ def _place(scope: Scope) -> str:
     return scope.path
 
 
-def _run_check(sheet: SheetScope, scope: SheetScope | PointScope, check: Check, path: str) -> bool:
+def _run_check(sheet: SheetScope, scope: SheetScope | Scope, check: Check, path: str) -> bool:
     with sheet.reporting(_place(scope) if isinstance(scope, PointScope) else path):
         if not as_truth(scope.run(check.rule)):
             sheet.report(Problem(code="check", path=path.rstrip("."), text=check.message, level=check.level))
@@ -205,20 +213,19 @@ def _shown(value: Any, decimals: int) -> Shown:
 
 
 def _verdict(scope: SheetScope, results: list[Result]) -> Verdict | None:
-    """After an adjustment, what was found before it no longer counts, at the points that were measured again."""
+    """What was measured again after an adjustment counts as it was left."""
     remeasured = {(r.section, r.item, _at(scope, r)) for r in results if r.phase == "as_left"}
+    final = [r for r in results if r.phase == "as_left" or (r.section, r.item, _at(scope, r)) not in remeasured]
     adjusted = {section for section, _, _ in remeasured}
-    final = [
-        r
-        for r in results
-        if r.phase == "as_left"
-        or not ((r.section, r.item, _at(scope, r)) in remeasured or (r.phase == "as_found" and r.section in adjusted))
-    ]
-    verdict = worst(result.verdict for result in final)
-    incomplete = (
-        any(problem.level == "error" or problem.code == "missing_section" for problem in scope.problems)
-        or any(result.lacks_study and result.limit is not None for result in final)
-    )  # fmt: skip
+    # A point that failed, and was not measured again after the adjustment, is in an unknown state.
+    unknown = [r for r in final if r.phase == "as_found" and r.section in adjusted and r.verdict == "fail"]
+    for result in unknown:
+        text = say("{name} failed before the adjustment, and was not measured again after it.", name=result.label)
+        path = f"sections.{result.section}.{result.point}".removesuffix(".None")
+        scope.report(Problem(code="not_remeasured", path=path, text=text, level="warning"))
+    verdict = worst("undecided" if result in unknown else result.verdict for result in final)
+    incomplete = any(problem.level == "error" or problem.code == "missing_section" for problem in scope.problems)
+    incomplete |= any(result.lacks_study and result.limit is not None for result in final)
     return "undecided" if verdict == "pass" and incomplete else verdict
 
 

@@ -35,8 +35,11 @@ def check_environment(scope: SheetScope, log: EnvironmentLog) -> None:
     for moment in ("start", "end"):
         with scope.reporting(f"environment.{moment}.time"):
             if not (typed := getattr(log, moment).time):
-                raise Refusal(say("{name} is needed and is blank.", name=say("Time")), "blank")
+                raise Refusal(say("{name}: needed, and still blank.", name=say("Time")), "blank")
             clock.append(parse_clock(typed))
+    if len(clock) == 2 and clock[1] < clock[0] and (clock[1] - clock[0]) % 86400 > 43200:
+        text = say("The end is before the start, so it is taken to be on the next day.")
+        scope.report(Problem(code="next_day", path="environment.end.time", text=text, level="warning"))
     for quantity, (name, unit) in AMBIENT.items():
         limits: Limits = getattr(allowed, quantity)
         readings = []

@@ -42,3 +42,9 @@ def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
 def ratio_text(ratio: Fraction) -> str:
     """Cut, not rounded: 2.999 must not read as the 3.00 that would suffice."""
     return round_value(Fraction(int(100 * ratio), 100), -2)
+
+
+def low_ratio(limit: Fraction, expanded: Fraction) -> Text | None:
+    if limit >= 3 * expanded:
+        return None
+    return say("The limit is only {ratio} times U, below 3.", ratio=ratio_text(limit / expanded))

@@ -25,6 +25,18 @@ class Comparison:
         return f"{self.result.u:.{decimals_of(self.expected.u)}f}"
 
     @property
+    def expected_text(self) -> str:
+        expected = self.expected
+        return _figures(expected.value, expected.U, None if expected.u is None else plain(expected.u), expected.verdict)
+
+    @property
+    def obtained_text(self) -> str:
+        if self.result is None:
+            return "—"
+        verdict = self.result.verdict if self.expected.verdict else None
+        return _figures(self.result.reported.value, self.result.reported.U, self.obtained_u, verdict)
+
+    @property
     def agrees(self) -> bool:
         expected, result = self.expected, self.result
         return (
@@ -67,20 +79,13 @@ def _run(example: Example, procedure: Procedure, path: str) -> Trial:
 
 
 def _disagreement(comparison: Comparison, outcome: Outcome, path: str) -> Problem:
-    expected, result = comparison.expected, comparison.result
-    if result is None:
+    key = comparison.expected.result[:80]
+    if comparison.result is None:
         known = ", ".join(result.key for result in outcome.results[:12])
-        text = say("The example has no result “{key}”. It has {known}.", key=expected.result[:80], known=known)
+        text = say("The example has no result “{key}”. It has {known}.", key=key, known=known)
     else:
-        verdict = result.verdict if expected.verdict else None
-        text = say(
-            "{key}: expected {expected}, obtained {obtained}.",
-            key=expected.result,
-            expected=_figures(
-                expected.value, expected.U, None if expected.u is None else plain(expected.u), expected.verdict
-            ),
-            obtained=_figures(result.reported.value, result.reported.U, comparison.obtained_u, verdict),
-        )
+        expected, obtained = comparison.expected_text, comparison.obtained_text
+        text = say("{key}: expected {expected}, obtained {obtained}.", key=key, expected=expected, obtained=obtained)
     return Problem(code="example", path=path, text=text)
 
 

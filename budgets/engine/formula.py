@@ -52,6 +52,8 @@ def parse(formula: str) -> Node:
     source = re.sub(r"\blambda\b", _LAMBDA, fold(formula).translate(_TYPED)).strip()
     if not source:
         raise Refusal(say("The formula is empty."), "syntax")
+    if re.search(r"(?<![<>=!])=(?!=)", source):
+        raise Refusal(say("Write only the right-hand side, without “=”. To compare, write “==”."), "syntax")
     if "#" in source:
         raise _not_arithmetic(source)
     try:

@@ -4,10 +4,11 @@ import unicodedata
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from budgets.engine import correlations, model, uncertainty
 from budgets.engine.budget import Budget, Component, Coverage, Input, evaluate
+from budgets.engine.decisions import low_ratio
 from budgets.engine.formula import parse
 from budgets.engine.monte_carlo import simulate
 from budgets.engine.rounding import Rounding
@@ -46,6 +47,8 @@ class FreeInput(Strict):
             raise Refusal(text, "input_form")
         if self.readings is None and (self.pooled or self.method == "range"):
             raise Refusal(say("A method or pooled series needs readings."), "input_form")
+        if self.pooled and self.method == "range":
+            raise Refusal(say("Pooled series are evaluated by Bessel's formula, not by their range."), "input_form")
         if self.readings == []:
             raise Refusal(say("There are no readings."), "too_few", "readings")
         if self.dof is not None and self.dof < 0.5:
@@ -92,6 +95,13 @@ class FreeBudget(Strict):
     coverage: Coverage = Coverage()
     rounding: Rounding = Rounding()
 
+    @field_validator("inputs", mode="wrap")
+    @classmethod
+    def _distinct(cls, given: Any, read: Any) -> Any:
+        if len(inputs := read(given)) < len(given):
+            raise Refusal(say("Two inputs have the same name, apart from spaces or the form of a letter."), "repeated")
+        return inputs
+
 
 def compute_budget(document: object) -> tuple[Budget, list[Problem]]:
     """The budget and its warnings. Raises InputError."""
@@ -124,9 +134,16 @@ def _compute(given: FreeBudget) -> tuple[Budget, list[Problem]]:
     value = model.run(formula, {name: item.estimate() for name, item in given.inputs.items()}, model.EXACT)
     budget, warnings = evaluate(formula, value, inputs, components, pairs, given.coverage, given.rounding)
     budget.symbol, budget.unit = given.symbol, given.unit
+    if given.limit and (low := low_ratio(Fraction(given.limit), Fraction(budget.reported.U or 0))):
+        warnings.append(Problem(code="low_ratio", path="limit", text=low, level="warning"))
     used = formula.names()
     warnings += [
-        Problem(code="unused_input", path=f"inputs.{name}", text=say("The model does not use it."), level="warning")
+        Problem(
+            code="unused_input",
+            path=f"inputs.{name}",
+            text=say("The model does not use “{name}”.", name=name),
+            level="warning",
+        )
         for name in given.inputs
         if name not in used
     ]

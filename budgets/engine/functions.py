@@ -166,6 +166,12 @@ def _rep(warn: Warn, readings: Any, study: Any = None) -> Uncertainty:
     return found.of_mean(count)
 
 
+def _res(warn: Warn, step: Any) -> Uncertainty:
+    if not as_number(step):
+        warn(Problem(code="zero_resolution", path="", text=say("A resolution is given as zero."), level="warning"))
+    return uncertainty.resolution(step)
+
+
 def _pooled(first: Any, *more: Any) -> Uncertainty:
     groups = [first, *more] if more else list(first.values()) if isinstance(first, dict) else present(first)
     if not isinstance(groups, list) or not groups:
@@ -209,6 +215,7 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "elapsed": lambda start, end: (as_number(end) - as_number(start)) % 86400,
     "lookup": _lookup,
     "correction": _correction,
+    "has_corrections": lambda standard: bool(_as_standard(standard).standard.points),
     "covers": _covers,
     "expanded": _expanded,
     "rep": _rep,
@@ -216,7 +223,7 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "pooled": _pooled,
     "from_range": lambda spread, count: uncertainty.from_range(as_number(spread), _whole(count)),
     "of_mean": _of_mean,
-    "res": lambda step: uncertainty.resolution(as_number(step)),
+    "res": _res,
     "u": _u,
     "u_correction": _u_correction,
     "normal": lambda expanded, k: uncertainty.normal(as_number(expanded), as_number(k)),

@@ -153,7 +153,7 @@ class _Linter:
             place = f"{path}.inputs.{name}"
             yield from self.formula(item.value, local, f"{place}.value")
             if name not in result.model.names():
-                yield _fault(say("The model does not use it."), place)
+                yield Refusal(say("The model does not use “{name}”.", name=name), "unused_input").at(place)
             for index, component in enumerate(item.components):
                 yield from self.formula(component.u, local, f"{place}.components.{index}.u")
                 yield from self.formula(component.when, local, f"{place}.components.{index}.when")

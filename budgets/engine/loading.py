@@ -1,8 +1,10 @@
 """Reads a procedure file. Every mistake is reported at once, with its line."""
 
+import copy
 import re
 import tomllib
-from functools import cache, lru_cache
+from contextlib import suppress
+from functools import cache, lru_cache, reduce
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from common.text import say, shorten
 
 SHIPPED = Path(__file__).resolve().parent.parent / "procedures"
 MAX_SOURCE_LENGTH = 300_000
+_FORMULAS = ("value", "model", "u", "formula", "rule", "when", "width", "height")
 
 
 @lru_cache(maxsize=128)
@@ -26,9 +29,7 @@ def load(source: str) -> Procedure:
     try:
         # Numbers stay as written: 0.1 is not a float.
         document = tomllib.loads(source, parse_float=lambda written: written.replace("_", ""))
-        procedure = validate(Procedure, _expand_likes(document))
-        if problems := lint(procedure):
-            raise InputError(problems)
+        procedure = _checked(_expand_likes(document))
     except InputError as error:
         raise InputError(with_lines(error.problems, source)) from None
     except (ValueError, RecursionError) as error:
@@ -37,6 +38,47 @@ def load(source: str) -> Procedure:
         text = say("This is not valid TOML: {why}.", why=str(error).removesuffix(place[0] if place else "")[:200])
         raise InputError([Problem(code="syntax", path=f"line {line}", text=text)]) from None
     return procedure
+
+
+def _checked(document: dict[str, Any]) -> Procedure:
+    try:
+        procedure = validate(Procedure, document)
+    except InputError as error:
+        raise InputError([*error.problems, *_lint_around(document, error.problems)]) from None
+    if problems := lint(procedure):
+        raise InputError(problems)
+    return procedure
+
+
+def _lint_around(document: dict[str, Any], problems: list[Problem]) -> list[Problem]:
+    """Names can be checked only in a well-formed procedure, so the malformed keys are patched over first."""
+    document, patched = copy.deepcopy(document), []
+    for _ in range(4):
+        for problem in problems:
+            *parents, key = problem.path.split(".")
+            with suppress(LookupError, TypeError, ValueError, AttributeError):
+                holder = reduce(
+                    lambda node, part: node[int(part) if isinstance(node, list) else part], parents, document
+                )
+                if problem.code == "missing" or (key in _FORMULAS and problem.code != "unknown_key"):
+                    holder[key] = "0"
+                else:
+                    holder.pop(key)
+                patched.append((".".join(parents), key))
+        try:
+            found = lint(validate(Procedure, document))
+        except InputError as error:
+            problems = error.problems
+            continue
+        # Leave out what only follows from the patches.
+        models = tuple(f"{parent}." for parent, key in patched if key == "model")
+        return [
+            problem
+            for problem in found
+            if not (problem.code == "unused_input" and problem.path.startswith(models))
+            and not any(problem.message.startswith(f"The name “{key}” is not") for _, key in patched)
+        ]
+    return []
 
 
 def _expand_likes(document: dict[str, Any]) -> dict[str, Any]:

@@ -77,6 +77,10 @@ def simulate(budget: Budget, seed: int, trials: int | None = None) -> MonteCarlo
     first_order = (budget.value - half, budget.value + half)
     tolerance = _tolerance(budget.u or u)
     warnings = _cautions(budget)
+    if dropped := len(batches) * BATCH - sum(map(len, batches)):
+        warnings.append(
+            _warning("dropped", say("{count} trials gave no finite value and were left out.", count=dropped))
+        )
     if trials is None and not _is_stable(np.array(figures), 1):
         warnings.append(_warning("unstable", say("The figures were not yet stable after {n} trials.", n=MAX_TRIALS)))
     return MonteCarlo(
@@ -112,8 +116,9 @@ def _trials(budget: Budget, generator: np.random.Generator) -> np.ndarray:
             values[component.input] = draw
     with np.errstate(all="ignore"):
         results = np.broadcast_to(model.run(parse(budget.model), values, _ARRAYS), BATCH)
-        failed = BATCH - np.count_nonzero(np.abs(results) <= exact.LARGEST / 1e10)
-    if failed:
+        finite = np.abs(results) <= exact.LARGEST / 1e10
+    # The far tail of a t-distribution reaches anywhere, so a few failures are left out and told.
+    if (failed := BATCH - np.count_nonzero(finite)) > BATCH / 1000:
         text = say(
             "The model has no finite value in {count} of {trials} Monte Carlo trials: "
             "an input's distribution reaches beyond where the model is defined.",
@@ -121,7 +126,7 @@ def _trials(budget: Budget, generator: np.random.Generator) -> np.ndarray:
             trials=BATCH,
         )
         raise Refusal(text, "not_finite", "model")
-    return results
+    return results[finite] if failed else results
 
 
 def _draw(component: Component, generator: np.random.Generator) -> np.ndarray:
@@ -133,10 +138,9 @@ def _draw(component: Component, generator: np.random.Generator) -> np.ndarray:
 def _draw_together(components: list[Component], matrix: np.ndarray, generator: np.random.Generator) -> list[np.ndarray]:
     """Multivariate normal or t. Bounded distributions keep their shape through a Gaussian copula."""
     normals = generator.multivariate_normal(np.zeros(len(matrix)), matrix, BATCH, method="eigh").T
-    dof = min((c.dof for c in components if c.dof and c.distribution == "normal"), default=None)
-    widening = np.sqrt(dof / generator.chisquare(dof, BATCH)) if dof else 1.0
+    widening = {c.dof: np.sqrt(c.dof / generator.chisquare(c.dof, BATCH)) for c in components if c.dof}
     return [
-        _SHAPES[c.distribution](2 * ndtr(z) - 1) if c.distribution in _SHAPES else z * widening
+        _SHAPES[c.distribution](2 * ndtr(z) - 1) if c.distribution in _SHAPES else z * widening.get(c.dof or 0, 1.0)
         for c, z in zip(components, normals, strict=True)
     ]
 

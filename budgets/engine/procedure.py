@@ -80,6 +80,11 @@ class FieldSpec(Strict):
     combine: bool = False
     ramp: Ramp | None = None
 
+    @property
+    def has_value(self) -> bool:
+        """A point's own standard is a weight, a block or a material, not a measuring device."""
+        return self.kind == "standard"
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.kind == "choice") != bool(self.choices):
@@ -91,6 +96,7 @@ class Check(Strict):
     rule: Formula
     message: Label
     level: Level = "block"
+    scope: Literal["point", "section"] = "point"
     field: Name | None = None
 
 
@@ -98,6 +104,7 @@ class Role(Strict):
     label: Label
     unit: str = ""
     use: Use = "certified"
+    has_value: bool = False
     requirement: Label | None = None
     checks: list[Check] = []
 
@@ -257,7 +264,7 @@ class Procedure(Strict):
     functions: dict[Name, OwnFunction] = {}
     layout: LayoutSpec | None = None
     sections: Annotated[dict[Name, Section], Field(min_length=1)]
-    examples: list[Example] = []
+    examples: Annotated[list[Example], Field(max_length=20)] = []
 
 
 def fill_unit(unit: str, instrument: dict[str, Any]) -> str:

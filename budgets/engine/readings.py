@@ -8,6 +8,7 @@ from typing import Any
 
 from budgets.engine.procedure import MAX_CHANNELS, MAX_READINGS, FieldSpec, channel_name
 from budgets.engine.standard import Standard, Use
+from budgets.engine.uncertainty import BESSEL_FROM
 from budgets.engine.values import Absent, Series, Skipped, StandardInUse
 from common.numbers import clean_number, decimals_of, parse_clock, plain
 from common.problems import InputError, Problem, Refusal
@@ -34,6 +35,10 @@ def is_blank(typed: Any) -> bool:
 
 def _number(spec: FieldSpec, typed: Any, unit: str) -> Decimal:
     number = Decimal(clean_number(typed, unit))
+    if abs(number) >= 10**30:
+        raise Refusal(
+            say("“{value}” is a logger's over-range marker, not a reading.", value=shorten(typed)), "out_of_range"
+        )
     if spec.min is not None and number < spec.min:
         text = say("{value} is below the lowest allowed, {limit}.", value=plain(number), limit=plain(spec.min))
         raise Refusal(text, "out_of_range")
@@ -94,6 +99,9 @@ class FieldReader:
             elif spec.kind in ("series", "study"):
                 value = self._series(typed, self.path)
                 self._check_count(len(value), count if spec.kind == "series" else None)
+                if spec.kind == "study" and 1 < len(value) < BESSEL_FROM:
+                    text = say("A study of only {count} readings says little about repeatability.", count=len(value))
+                    self.report(Problem(code="short_study", path=self.path, text=text, level="warning"))
             else:
                 value, self.decimals = read_single(spec, typed, self.unit)
         except Refusal as refusal:

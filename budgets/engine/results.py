@@ -7,15 +7,15 @@ from typing import Any
 
 from budgets.engine import correlations, model, uncertainty
 from budgets.engine.budget import Budget, Component, Input, Origin, evaluate
-from budgets.engine.decisions import Rule, decide, ratio_text
+from budgets.engine.decisions import Rule, decide, low_ratio
 from budgets.engine.exact import divide
 from budgets.engine.outcome import Result
 from budgets.engine.procedure import ResultSpec
-from budgets.engine.rounding import Reported, Rounding, round_value, ten_digits
+from budgets.engine.rounding import Reported, Rounding, report, round_value, ten_digits
 from budgets.engine.scope import PointScope, Scope, SectionScope, Trace
 from budgets.engine.values import Absent, as_number, as_truth, present
 from common.numbers import plain, significant
-from common.problems import Problem, Refusal
+from common.problems import Level, Problem, Refusal
 from common.text import Text, say
 
 
@@ -62,6 +62,9 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
         if source is None:
             return None
         budget, extras = _absolute(source), {"capability": source.capability, "lacks_study": source.lacks_study}
+        if budget.U is not None and (rounding := settings.rounding.get(f"{scope.name}.{name}") or spec.rounding):
+            floor = _capability(limit_scope, f"{scope.name}.{spec.largest}")
+            budget.reported, budget.rounding = report(value, budget.U, rounding, floor), rounding.describe()
     elif spec.model:
         try:
             budget, extras = _budget(scope, name, value, settings)
@@ -158,7 +161,7 @@ def _budget(scope: Scope, name: str, value: Fraction, settings: Settings) -> tup
     for warning in warnings:
         _warn(scope, name, warning.code, warning.text)
     if not budget.U and not floor:
-        _warn(scope, name, "zero_uncertainty", say("The uncertainty comes out as zero."))
+        _warn(scope, name, "zero_uncertainty", say("The uncertainty comes out as zero."), "block")
     return budget, {"capability": plain(floor.normalize()) if floor > ten_digits(budget.U or 0) else None}
 
 
@@ -186,11 +189,10 @@ def _judge(result: Result, value: Fraction, limit: Fraction, rule: Rule, scope: 
     result.verdict = decide(rule, value, limit, expanded)
     if expanded and result.kind == "error":
         result.ratio = float(limit / expanded)
-        if limit < 3 * expanded:
-            ratio = ratio_text(limit / expanded)
-            _warn(scope, result.item, "low_ratio", say("The limit is only {ratio} times U, below 3.", ratio=ratio))
+        if low := low_ratio(limit, expanded):
+            _warn(scope, result.item, "low_ratio", low)
 
 
-def _warn(scope: Scope, item: str, code: str, cause: Text) -> None:
+def _warn(scope: Scope, item: str, code: str, cause: Text, level: Level = "warning") -> None:
     text = say("{name}: {cause}", name=scope.section.results[item].label, cause=cause)
-    scope.sheet.report(Problem(code=code, path=scope.path, text=text, level="warning"))
+    scope.sheet.report(Problem(code=code, path=scope.path, text=text, level=level))

@@ -94,6 +94,10 @@ class Standard(Strict):
     def _neighbours(self, at: Fraction, channel: str | None) -> list[CalibratedPoint]:
         """The calibrated points on either side, or the one at `at`. Never an extrapolation."""
         own = [point for point in self.points if point.channel == channel]
+        if not own and channel and any((point.channel or "").casefold() == channel.casefold() for point in self.points):
+            raise Refusal(
+                say("A channel of the standard differs from {name} only in its capitals.", name=channel), "missing"
+            )
         points = sorted(own or [point for point in self.points if not point.channel], key=lambda point: point.at)
         if not points:
             if self.points:

@@ -34,7 +34,7 @@ class Absent:
         if self.is_study:
             text = say("{name}: the uncertainty needs this repeatability study.", name=self.label)
             return Refusal(text, "missing_study", self.path)
-        return Refusal(say("{name} is needed and is blank.", name=self.label), "blank", self.path)
+        return Refusal(say("{name}: needed, and still blank.", name=self.label), "blank", self.path)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import base64
 import math
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +16,7 @@ from budgets.engine.budget import Budget, Component
 from budgets.engine.decisions import RULES, VERDICTS
 from budgets.engine.formula import parse
 from budgets.engine.monte_carlo import MonteCarlo
+from budgets.engine.rounding import round_value
 from budgets.engine.uncertainty import DISTRIBUTIONS
 from common.numbers import significant
 from common.text import Text
@@ -92,9 +94,7 @@ def bar(component: Component, budget: Budget) -> SafeString:
 @register.filter
 def beside(number: float, u: float) -> str:
     """To the place of the third digit of u."""
-    if not u or not number:
-        return significant(number)
-    return significant(number, min(max(math.floor(math.log10(abs(number))) - math.floor(math.log10(u)) + 3, 1), 15))
+    return round_value(Fraction(number), math.floor(math.log10(u)) - 2) if u else significant(number)
 
 
 @register.filter

@@ -19,7 +19,7 @@ from common.text import Text
 from printing.pdf import document_html, render_pdf
 from records.search import beginning, of_matching_instruments
 from records.views.entry import get_record
-from web.downloads import pdf_response, zip_response
+from web.downloads import file_response, pdf_response, zip_response
 from web.forms import ReasonForm, posted, refusals_on
 from web.pages import Column, form_page, list_page, own_page, whole_number
 
@@ -76,6 +76,12 @@ def certificate(request: Request, pk: int) -> HttpResponse:
 def download(request: Request, pk: int) -> HttpResponseBase:
     found = get_object_or_404(visible(request.user), pk=pk, file__isnull=False)
     return pdf_response(found.file.read(), found.file_name, attachment=True)
+
+
+@allow(*Role)
+def download_dcc(request: Request, pk: int) -> HttpResponseBase:
+    found = get_object_or_404(visible(request.user), pk=pk, dcc__isnull=False)
+    return file_response(found.dcc.read(), f"{found.file_name}.xml", "application/xml")
 
 
 def _ticked(request: Request) -> list[Certificate]:

@@ -21,6 +21,7 @@ from records import editing, workflow
 from records.documents import page_context, read_only_form
 from records.evaluation import Evaluation, evaluate
 from records.form import Form
+from records.hints import other_procedure
 from records.live import channel_charts, live_state
 from records.models import Record, State
 from records.picking import RegisterOptions
@@ -61,6 +62,7 @@ def record(request: Request, pk: int) -> HttpResponse:
     found = get_record(pk)
     if found.state == State.DRAFT and request.user.has_role(Role.TECHNICIAN):
         context = _entry_context(request, evaluate(found))
+        context["doubts"] = other_procedure(found)
         context["verdicts"] = {name: local(text) for name, text in VERDICTS.items()}
         return render(request, "records/entry.html", context | {"history": history.recent(found)})
     content, procedure = content_of(found), found.procedure.definition

@@ -13,13 +13,12 @@ from budgets.engine.budget import Origin
 from budgets.engine.decisions import ratio_text
 from budgets.saved import last_simulation
 from budgets.views.free import simulate_on_post
-from records.cells import Addresses
 from records.content import Content
 from records.documents import raw_record_pdf, result_title, uncertainty_report_pdf
 from records.export import record_workbook
-from records.figures import result_path
+from records.figures import addresses_of, result_path
 from records.models import Attachment, Record
-from records.sheets import cell_path, to_cells
+from records.sheets import cell_path
 from records.snapshots import content_of
 from records.views.entry import get_record
 from web.downloads import file_response, pdf_response, workbook_response
@@ -49,7 +48,7 @@ def budget(request: Request, pk: int, path: str) -> HttpResponse:
     place = f"sections.{result.section}.{result.point}"
     context = {
         "record": record,
-        "title": result_title(Addresses(procedure, to_cells(procedure, content.sheet)), content, result),
+        "title": result_title(addresses_of(procedure, content), content, result),
         "budget": result,
         "ratio": result.ratio and ratio_text(Fraction(str(result.ratio))),
         "rule": content.outcome.decision_rule,

@@ -11,24 +11,30 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow, confirm_password
 from accounts.models import STAFF, Role, User
+from budgets.engine.decisions import VERDICTS
 from common.problems import InputError, Refusal
 from records import workflow
 from records.documents import page_context, read_only_form
 from records.evaluation import evaluate
 from records.forms import PasswordForm
-from records.hints import odd_readings, review_hints
+from records.hints import review_hints
 from records.live import channel_charts, listed
 from records.models import Record, State
 from records.release import blockers, release_check
 from records.search import with_names
-from records.snapshots import content_of
+from records.snapshots import changed_facts, content_of
 from records.views.entry import get_record
 from records.views.lists import COLUMNS
-from web.forms import ReasonForm, causes, posted, refusals_on
+from web.forms import ReasonForm, causes, local, posted, refusals_on
 from web.pages import Column, StrOrPromise, form_page, list_page, whole_number
 
 SIGNERS = (Role.REVIEWER, Role.SIGNATORY)
-QUEUE_COLUMNS = [Column(_("Record"), "number", lambda row: f"{row.get_absolute_url()}review/"), *COLUMNS[1:]]
+QUEUE_COLUMNS = [
+    Column(_("Record"), "number", lambda row: f"{row.get_absolute_url()}review/"),
+    *COLUMNS[1:],
+    Column(_("Verdict"), lambda row: local(VERDICTS[row.verdict]) if row.verdict else ""),
+    Column(_("Worth a look"), lambda row: row.hint_count or "", badge=lambda row: "waiting" if row.hint_count else ""),
+]
 
 
 def waiting_for(user: User) -> QuerySet[Record]:
@@ -61,6 +67,8 @@ def _sign_many(request: Request, hashes: dict[str, str]) -> None:
     signed = 0
     for record in Record.objects.filter(pk__in=filter(None, map(whole_number, hashes))).order_by("id"):
         try:
+            if changed := changed_facts(record):  # the queue shows the new facts, so this needs the record's own page
+                raise InputError(changed)
             workflow.sign(request.user, record, hashes.get(str(record.pk), ""), urgent=len(hashes) == 1)
             signed += 1
         except (Refusal, InputError) as error:
@@ -89,7 +97,7 @@ def review(request: Request, pk: int) -> HttpResponse:
     content, procedure = content_of(record), record.procedure.definition
     sheet_form = read_only_form(procedure, content)
     problems = release_check(evaluate(record), request.user)
-    hints = odd_readings(procedure, content.sheet) + review_hints(record, content.sheet, content.outcome)
+    hints = changed_facts(record) + review_hints(record, content.sheet, content.outcome)
     context = page_context(record, content) | {
         "form": sheet_form,
         "charts": channel_charts(procedure, content.sheet),

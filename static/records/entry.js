@@ -1,5 +1,5 @@
 // Saves each change as it is made, and keeps the form in step with the server.
-import { fetchPage } from "../pages.js";
+import { csrfToken, fetchPage } from "../pages.js";
 import "./drops.js";
 import { Outbox } from "./outbox.js";
 import { controls, paint, paintWeights, redraw } from "./painter.js";
@@ -8,7 +8,6 @@ const PAUSE = 900; // ms without a keystroke before a cell that is still being t
 const RETRY = 2000;
 
 const byId = (id) => document.getElementById(id);
-const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
 const [entry, sheet, status, notices, reason] = ["entry", "sheet", "status", "unsaved", "reason"].map(byId);
 const outbox = new Outbox(entry.dataset.user, entry.dataset.record);
 
@@ -21,7 +20,8 @@ let sending = null;
 let timer = null;
 let halfSaved = null; // the cell whose text was saved while it still had the focus
 
-function edit(path, text, delay) {
+function edit(path, typed, delay) {
+  const text = typed.toWellFormed?.() ?? typed;
   const saved = byId(path)?.dataset.saved ?? "";
   const waiting = outbox.edits.get(path);
   if (!waiting && text === saved) return;
@@ -204,7 +204,7 @@ document.addEventListener("submit", async (event) => {
   event.preventDefault();
   await flush();
   if (outbox.edits.size) return;
-  form.elements.csrfmiddlewaretoken.value = csrfToken(); // a new login has changed it
+  form.elements.csrfmiddlewaretoken.value = csrfToken();
   if (form.elements.revision) form.elements.revision.value = live.revision;
   form.submit();
 });

@@ -311,3 +311,14 @@ def test_the_uncertainty_report_follows_the_sources_order(lab, plate, as_):
         "5/0.5=10.00",
     ]
     assert re.search(".*?".join(map(re.escape, order)), text)
+
+
+@pytest.mark.parametrize("length", [26, 60, 200])
+def test_long_names_leave_the_cover_one_page(lab, length):
+    instrument = lab.instruments["plate"]
+    instrument.customer.name, instrument.customer.address = "长" * length, "址" * length
+    instrument.maker, instrument.asset_number = "厂" * min(length, 60), "ZC-1"
+    instrument.customer.save()
+    instrument.save()
+    amendment = advance(lab, lab.draft("thermal-plate", "plate"), f"{ISSUED} amend {ISSUED}")
+    assert_prints(pdf_pages(pdf_of(amendment))[0], "长" * length, "示例校准员", "扫码验证", "演示路")

@@ -32,7 +32,11 @@ def save(lab, as_):
 
 
 def shown(answer):
-    return {problem["path"]: problem["message"] for problem in answer["problems"] if not problem["quiet"]}
+    messages = {}
+    for problem in answer["problems"]:
+        if not problem["quiet"]:
+            messages[problem["path"]] = f"{messages.get(problem['path'], '')} {problem['message']}".strip()
+    return messages
 
 
 @pytest.mark.parametrize(
@@ -206,5 +210,5 @@ def test_users_text_stays_text(lab, plate, as_):
 def test_the_workbook_holds_readings_with_their_digits(lab, as_):
     record = lab.draft("moisture-analyser", "moisture")
     book = openpyxl.load_workbook(io.BytesIO(body(as_("reviewer").get(f"/records/{record.pk}/record.xlsx"))))
-    assert (book["Readings"]["C3"].value, book["Readings"]["C3"].number_format) == (50, "0.000")
+    assert (book["Readings"]["D3"].value, book["Readings"]["D3"].number_format) == (50, "0.000")
     assert [cell.value for cell in book["Results"][9]][1:3] == [0.2, 0.2]

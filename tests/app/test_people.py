@@ -90,7 +90,7 @@ def png(size):
     ids=["type", "pixels", "size"],
 )
 def test_pictures_are_checked(lab, as_, content, cause):
-    profile = {"name": "x", "address": "y", "number_pattern": "{number}", "warning_days": 30}
+    profile = {"name": "x", "address": "y", "country": "CN", "number_pattern": "{number}", "warning_days": 30}
     assert cause in text_of(as_("manager").post("/laboratory/", profile | {"new_logo": upload("logo.png", content)}))
     assert Laboratory.current().name != "x"
 

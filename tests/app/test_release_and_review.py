@@ -77,8 +77,8 @@ def test_it_blocks_again_at_approval(lab, plate, cause):
         ({"prechecks.surface": "fail"}, "pre-check failed"),
         ({"prechecks.surface": ""}, "not done"),
         ({"header.calibrated_on": str(days(2))}, "in the future"),
-        ({"standards.timer": ""}, "Timer is needed"),
-        ({"instrument.length": ""}, "Length or diameter is needed"),
+        ({"standards.timer": ""}, "Timer: needed"),
+        ({"instrument.length": ""}, "Length or diameter: needed"),
         ({"header.remarks": "\U0010fffd"}, "U+10FFFD"),
     ],
 )
@@ -209,3 +209,20 @@ def test_reviewers_get_hints(lab, as_):
     assert "209.0 is an outlier" in page
     assert f"was -0.9 ℃ on {days(-50)} and is -1.9 ℃ now" in page
     assert "Timer indication error was" not in page
+
+
+def test_a_weight_is_no_balance(lab, as_):
+    record = lab.draft("foam-meter", "foam")
+    assert "W-01" not in text_of(as_("technician").get(record.get_absolute_url()))
+    lab.type(record, {"standards.balance": str(lab.standards["mg1"].pk)})
+    assert "a measuring device is needed" in refusal(workflow.submit, lab.technician, record)
+
+
+def test_a_name_corrected_after_submission_is_not_signed_unseen(lab, plate, as_):
+    advance(lab, plate, "submit")
+    plate.customer.name = "改名"
+    plate.customer.save()
+    client, ticked = as_("signatory"), {"record": f"{plate.pk}:{plate.snapshot.sha256}", "password": PASSWORD}
+    for page in (client.get(f"/records/{plate.pk}/review/"), client.post("/review/", ticked, follow=True)):
+        assert "edited since submission" in text_of(page)
+    assert not Certificate.objects.exists()

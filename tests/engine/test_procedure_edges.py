@@ -277,3 +277,19 @@ def test_every_bad_cell_is_named_at_once():
 )
 def test_a_bad_sheet_names_its_place(change, path):
     assert path in errors(sheet("thermal-plate") | change)
+
+
+def test_a_failed_point_must_be_measured_again_after_an_adjustment():
+    data = sheet("moisture-analyser")
+    points = data["sections"]["weighing"]
+    points[5] |= {"indication": "54.050", "phase": "as_found"}
+    points.append(points[2] | {"phase": "as_left"})
+    outcome = compute(data)
+    assert outcome.verdict == "undecided"
+    assert "not_remeasured" in codes(outcome)
+
+
+def test_loads_must_reach_the_capacity():
+    data = sheet("moisture-analyser")
+    del data["sections"]["weighing"][4:]
+    assert {problem.code for problem in compute(data).at_level("deviation")} == {"point_count", "check"}

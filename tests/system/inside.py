@@ -1,17 +1,19 @@
 """Functions that `Site.call` runs inside an installation, to set a scene or to look at the outcome."""
 
+from celery import current_app
+from django.apps import apps
 from django.contrib.sessions.models import Session
-from django.db import connection
 from django.test import Client
 
 from accounts import audit
-from accounts.models import User
+from accounts.models import STAFF, AuditEntry, User
+from api.tokens import create_token
 from calibration_site import startup
 from calibration_site.demo.laboratory import DATA, Demo
-from certificates import batches, jobs
+from certificates import batches, issuing, jobs
 from certificates.models import Batch, Certificate
 from certificates.verification import faults
-from records import editing
+from records import editing, workflow
 from records.models import Record
 from tests.support import PASSWORD
 
@@ -74,6 +76,10 @@ def session_of(username):
     return client.cookies["sessionid"].value
 
 
+def token_of(username):
+    return create_token(User.objects.get(username=username), "test")
+
+
 def end_logins():
     Session.objects.all().delete()
 
@@ -94,5 +100,46 @@ def differences():
     return list(faults())
 
 
-def vendor():
-    return connection.vendor
+def everything():
+    """Every row of the laboratory, for comparing two installations."""
+    return {
+        model._meta.label: [
+            {k: bytes(v) if isinstance(v, memoryview) else v for k, v in row.items()}
+            for row in model._base_manager.order_by("pk").values()
+        ]
+        for model in apps.get_models(include_auto_created=True)
+        if model._meta.app_label not in ("auth", "axes", "contenttypes", "sessions")
+    }
+
+
+def amend_and_issue(pk):
+    """One more certificate, in a laboratory that this process did not found."""
+    technician, signatory = (User.objects.get(username=name) for name in ("technician", "signatory"))
+    amendment = workflow.amend(technician, Record.objects.get(pk=pk), "again")
+    workflow.submit(technician, amendment)
+    workflow.approve(signatory, amendment, amendment.snapshot.sha256)
+    issuing.issue(amendment.certificate.pk)
+
+
+def errors():
+    return list(Certificate.objects.values_list("error", flat=True))
+
+
+def workers_answering():
+    return len(current_app.control.ping(timeout=0.5))
+
+
+def approve(pk):
+    """Returns how many other certificates were then pending."""
+    lab.advance(Record.objects.get(pk=pk), "approve")
+    return Certificate.objects.filter(status="pending").exclude(record=pk).count()
+
+
+def issued_after(pk):
+    own = audit.history(Certificate.objects.get(record=pk)).get(action="issued")
+    return AuditEntry.objects.filter(action="issued", id__gt=own.id).count()
+
+
+def token_with_every_role():
+    User.objects.create(username="all", name="all", roles=list(STAFF))
+    return token_of("all")

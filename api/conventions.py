@@ -1,0 +1,41 @@
+"""What every request body shares: strict keys and the version check."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rest_framework import serializers
+
+from common.problems import Refusal, unknown_key
+from common.text import say
+from web.forms import local
+
+
+class StrictSerializer(serializers.Serializer):
+    """A misspelt key is an error. Read-only ones are let through, so that what was read can be sent back."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [key for key in data if key not in self.fields]):
+            errors = {key: local(unknown_key(key, self.fields).text) for key in unknown}
+            raise serializers.ValidationError(errors, "unknown_key")
+        return super().to_internal_value(data)
+
+
+def valid(serializer_class: type[serializers.Serializer], request: Any, **options: Any) -> dict[str, Any]:
+    serializer = serializer_class(data=request.data, **options)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+def version_field() -> serializers.CharField:
+    return serializers.CharField(required=False, help_text="Send back the one that you read. A stale write gets 409.")
+
+
+def require_version(sent: str | None, current: object) -> None:
+    if sent is None:
+        raise Refusal(say("This is required and is missing."), "required", "version")
+    if sent != str(current):
+        raise Refusal(say("Someone else has changed this since you opened it. Nothing was saved."), "stale", "version")
+
+
+class ReasonSerializer(StrictSerializer):
+    reason = serializers.CharField(max_length=1000)

@@ -1,0 +1,213 @@
+"""Records, their sheets and their transitions."""
+
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.response import Response
+
+from accounts import audit
+from accounts.access import confirm_password
+from accounts.models import STAFF, Role
+from api.conventions import ReasonSerializer, StrictSerializer, require_version, valid, version_field
+from api.errors import ErrorSerializer, described, within
+from budgets.catalogue import find_version
+from common.problems import InputError, Refusal
+from instruments.models import Instrument
+from records import editing, workflow
+from records.cells import HEADER
+from records.documents import raw_record_pdf
+from records.evaluation import evaluate
+from records.models import Record, State
+from records.release import release_check
+from records.sheet_input import edits_for_sheet
+from records.sheets import to_sheet
+from records.snapshots import content_of
+from web.downloads import pdf_response
+
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+
+
+class FindingSerializer(ErrorSerializer):
+    level = serializers.CharField(help_text="`error` and `block` stop the record; also `deviation`, `warning`, `note`.")
+
+
+class RecordSummarySerializer(serializers.ModelSerializer):
+    procedure = serializers.CharField(source="procedure.code")
+    procedure_version = serializers.IntegerField(source="procedure.version")
+    certificate = serializers.PrimaryKeyRelatedField(read_only=True, allow_null=True)
+    version = serializers.CharField(source="revision")
+
+    class Meta:
+        model = Record
+        fields = [
+            "id", "number", "state", "customer", "instrument", "procedure", "procedure_version", "technician", *HEADER,
+            "returned_reason", "amends", "certificate", "version",
+        ]  # fmt: skip
+
+
+class RecordSerializer(RecordSummarySerializer):
+    sheet = serializers.SerializerMethodField(help_text="As typed. Standards and kept studies appear as `picks`.")
+    outcome = serializers.SerializerMethodField(help_text="As the `compute` command gives it.")
+    snapshot = serializers.SerializerMethodField(help_text="The hash to sign, once it is submitted.")
+    release_check = serializers.SerializerMethodField()
+
+    class Meta(RecordSummarySerializer.Meta):
+        fields = [*RecordSummarySerializer.Meta.fields, "sheet", "outcome", "snapshot", "release_check"]
+
+    def get_sheet(self, record: Record) -> dict[str, Any]:
+        return to_sheet(record.procedure.definition, record.cells)
+
+    def get_outcome(self, record: Record) -> dict[str, Any]:
+        return content_of(record).outcome.answer()
+
+    def get_snapshot(self, record: Record) -> str | None:
+        return record.snapshot.sha256 if record.is_frozen and record.snapshot else None
+
+    @extend_schema_field(FindingSerializer(many=True))
+    def get_release_check(self, record: Record) -> list[dict[str, Any]]:
+        if record.state in (State.APPROVED, State.CANCELLED):
+            return []
+        return [
+            described(p) | {"level": p.level} for p in release_check(evaluate(record), self.context["request"].user)
+        ]
+
+
+class RecordChangeSerializer(StrictSerializer):
+    version = version_field()
+    reason = serializers.CharField(required=False, max_length=1000, help_text="Needed once it has been submitted.")
+    place = serializers.CharField(required=False, allow_blank=True)
+    received_on = serializers.DateField(required=False)
+    calibrated_on = serializers.DateField(required=False)
+    deviation = serializers.CharField(required=False, allow_blank=True)
+    remarks = serializers.CharField(required=False, allow_blank=True)
+    sheet = serializers.DictField(required=False, help_text="Replaces the whole sheet.")
+
+
+class NewRecordSerializer(RecordChangeSerializer):
+    version = reason = None
+    instrument = serializers.PrimaryKeyRelatedField(
+        queryset=Instrument.objects.all(), pk_field=serializers.IntegerField()
+    )
+    procedure = serializers.CharField(help_text="Its code. The newest confirmed version is used.")
+
+
+class VersionSerializer(StrictSerializer):
+    version = serializers.CharField()
+
+
+class SignatureSerializer(StrictSerializer):
+    snapshot = serializers.CharField(help_text="The hash of the snapshot that was reviewed.")
+    password = serializers.CharField(trim_whitespace=False, help_text="Signing asks for the password again.")
+
+
+class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    queryset = Record.objects.select_related("procedure", "certificate").defer("procedure__source")
+    filterset_fields = {
+        **{name: ["exact"] for name in ("number", "state", "customer", "instrument", "procedure__code")},
+        "calibrated_on": ["gte", "lte"],
+    }
+    search_fields = ["number", "instrument__serial"]
+    roles = {
+        "": STAFF,
+        **dict.fromkeys(("create", "partial_update", "submit"), (Role.TECHNICIAN,)),
+        "check": (Role.REVIEWER,),
+        "approve": (Role.SIGNATORY,),
+        "send_back": (Role.TECHNICIAN, Role.REVIEWER, Role.SIGNATORY),
+        "cancel": (Role.TECHNICIAN, Role.MANAGER),
+    }
+
+    def get_serializer_class(self) -> type[RecordSummarySerializer]:
+        return RecordSummarySerializer if self.action == "list" else RecordSerializer
+
+    def _answer(self, record: Record, status: int = 200) -> Response:
+        return Response(self.get_serializer(self.queryset.get(pk=record.pk)).data, status)
+
+    def _write(self, record: Record, data: dict[str, Any]) -> None:
+        """Call inside `audit.changing()`, so that a refusal of any part undoes the rest."""
+        edits = [editing.Edit(f"header.{name}", str(data[name])) for name in HEADER if name in data]
+        try:
+            edits += edits_for_sheet(record, data["sheet"]) if "sheet" in data else []
+        except (InputError, Refusal) as error:
+            raise within("sheet", error) from None
+        if refused := editing.save_cells(self.request.user, record, edits, data.get("reason", "")).refused:
+            paths = [
+                p.path.removeprefix("header.") if p.path.startswith("header.") else f"sheet.{p.path}" for p in refused
+            ]
+            raise InputError(p.model_copy(update={"path": path}) for p, path in zip(refused, paths, strict=True))
+
+    @extend_schema(request=NewRecordSerializer)
+    def create(self, request: Any) -> Response:
+        data = valid(NewRecordSerializer, request)
+        with audit.changing():
+            record = editing.open_record(
+                request.user, data["instrument"], find_version(data["procedure"]), usual="sheet" not in data
+            )
+            self._write(record, data)
+        return self._answer(record, 201)
+
+    @extend_schema(request=RecordChangeSerializer)
+    def partial_update(self, request: Any, pk: int) -> Response:
+        data = valid(RecordChangeSerializer, request)
+        with audit.changing():
+            record = self.get_object()
+            require_version(data.get("version"), record.revision)
+            self._write(record, data)
+        return self._answer(record)
+
+    @extend_schema(request=VersionSerializer)
+    @action(["post"], detail=True)
+    def submit(self, request: Any, pk: int) -> Response:
+        record = self.get_object()
+        require_version(valid(VersionSerializer, request)["version"], record.revision)
+        workflow.submit(request.user, record, record.revision)
+        return self._answer(record)
+
+    def _signed(self, step: Any) -> Response:
+        record, data = self.get_object(), valid(SignatureSerializer, self.request)
+        confirm_password(self.request._request, self.request.user, data["password"])
+        step(self.request.user, record, data["snapshot"])
+        return self._answer(record)
+
+    @extend_schema(request=SignatureSerializer)
+    @action(["post"], detail=True)
+    def check(self, request: Any, pk: int) -> Response:
+        return self._signed(workflow.check)
+
+    @extend_schema(request=SignatureSerializer)
+    @action(["post"], detail=True)
+    def approve(self, request: Any, pk: int) -> Response:
+        """The certificate gets its number now, and its file a moment later."""
+        return self._signed(workflow.approve)
+
+    def _with_reason(self, step: Any, status: int = 200) -> Response:
+        record = self.get_object()
+        return self._answer(
+            step(self.request.user, record, valid(ReasonSerializer, self.request)["reason"]) or record, status
+        )
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["post"], detail=True, url_path="return")
+    def send_back(self, request: Any, pk: int) -> Response:
+        return self._with_reason(workflow.send_back)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["post"], detail=True)
+    def cancel(self, request: Any, pk: int) -> Response:
+        return self._with_reason(workflow.cancel)
+
+    @extend_schema(request=ReasonSerializer, responses={201: RecordSerializer})
+    @action(["post"], detail=True)
+    def amend(self, request: Any, pk: int) -> Response:
+        """Answers with the new draft."""
+        return self._with_reason(workflow.amend, 201)
+
+    @extend_schema(responses=PDF)
+    @action(detail=True)
+    def pdf(self, request: Any, pk: int) -> HttpResponseBase:
+        """The raw record."""
+        record = self.get_object()
+        return pdf_response(raw_record_pdf(record), record.number, attachment=True)

@@ -1,0 +1,161 @@
+"""Customers, instruments and standards. The pages' own forms judge what is sent."""
+
+import json
+from typing import Any
+
+from django.forms import model_to_dict
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.response import Response
+from rest_framework.validators import UniqueValidator
+
+from accounts import audit
+from accounts.models import STAFF, Role, digest
+from api.conventions import ReasonSerializer, StrictSerializer, require_version, valid, version_field
+from certificates.views.instruments import visible_instruments
+from instruments import register
+from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
+from instruments.models import Calibration, Customer, Instrument, Standard
+from instruments.views.customers import INSTRUMENT_FIELDS
+
+
+def _version(entry: Any) -> str:
+    return digest(json.dumps(model_to_dict(entry), default=str))[:16]
+
+
+class EntrySerializer(StrictSerializer, serializers.ModelSerializer):
+    """Uniqueness is left to the form, which knows the entry being changed."""
+
+    version = version_field()
+    reason = serializers.CharField(write_only=True, required=False, max_length=1000, help_text="For the audit trail.")
+
+    def build_standard_field(self, *args: Any) -> Any:
+        kind, options = super().build_standard_field(*args)
+        return kind, options | {
+            "validators": [v for v in options.get("validators", []) if not isinstance(v, UniqueValidator)]
+        }
+
+    def get_validators(self) -> list[Any]:
+        return []
+
+    def get_uniqueness_extra_kwargs(self, *_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return {}, {}
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return {**super().to_representation(instance), "version": _version(instance)}
+
+
+class CustomerSerializer(EntrySerializer):
+    class Meta:
+        model = Customer
+        fields = ["id", *CustomerForm.Meta.fields, "version", "reason"]
+
+
+class InstrumentSerializer(EntrySerializer):
+    class Meta:
+        model = Instrument
+        fields = ["id", *InstrumentForm.Meta.fields, "version", "reason"]
+
+
+class CorrectionSerializer(StrictSerializer):
+    at = serializers.CharField()
+    correction = serializers.CharField()
+    U = serializers.CharField()
+    k = serializers.CharField()
+    channel = serializers.CharField(required=False)
+
+
+class CalibrationSerializer(StrictSerializer, serializers.ModelSerializer):
+    points = CorrectionSerializer(many=True, required=False, max_length=1000)
+
+    class Meta:
+        model = Calibration
+        fields = ["id", *CalibrationForm.Meta.fields]
+
+
+class StandardSerializer(EntrySerializer):
+    calibrations = CalibrationSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Standard
+        fields = ["id", *StandardForm.Meta.fields, "status", "status_since", "calibrations", "version", "reason"]
+        read_only_fields = ["status", "status_since"]
+
+
+class StatusSerializer(ReasonSerializer):
+    status = serializers.ChoiceField(Standard.Status.choices)
+    since = serializers.DateField(default=None)
+
+
+def _saved(request: Any, form_class: type[EntryForm], entry: Any, data: dict[str, Any]) -> Any:
+    form = form_class(instance=entry, data=model_to_dict(entry) | data)
+    if not form.is_valid():
+        raise serializers.ValidationError({field: list(errors) for field, errors in form.errors.items()})
+    register.save(request.user, entry, data.get("reason", ""))
+    return entry
+
+
+class EntryViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    form_class: type[EntryForm]
+    roles = {"": STAFF, "create": register.KEEPERS, "partial_update": register.KEEPERS}
+
+    def create(self, request: Any) -> Response:
+        data = valid(self.serializer_class, request)
+        with audit.changing():
+            entry = _saved(request, self.form_class, self.queryset.model(), data)
+        return Response(self.get_serializer(entry).data, 201)
+
+    def partial_update(self, request: Any, pk: int) -> Response:
+        data = valid(self.serializer_class, request, partial=True)
+        with audit.changing():
+            entry = self.get_object()
+            require_version(data.get("version"), _version(entry))
+            if "customer" in data and data["customer"] != entry.customer:
+                raise serializers.ValidationError({"customer": "An instrument cannot move to another customer."})
+            return Response(self.get_serializer(_saved(request, self.form_class, entry, data)).data)
+
+
+class CustomerViewSet(EntryViewSet):
+    queryset = Customer.objects.all()
+    serializer_class, form_class = CustomerSerializer, CustomerForm
+    filterset_fields, search_fields = ["name"], ["name", "contact"]
+
+
+class InstrumentViewSet(EntryViewSet):
+    """A customer sees their own."""
+
+    queryset = Instrument.objects.all()
+    serializer_class, form_class = InstrumentSerializer, InstrumentForm
+    filterset_fields, search_fields = ["customer", "model", "serial"], INSTRUMENT_FIELDS
+    roles = EntryViewSet.roles | {"": tuple(Role)}
+
+    def get_queryset(self) -> Any:
+        return self.queryset if getattr(self, "swagger_fake_view", False) else visible_instruments(self.request.user)
+
+
+class StandardViewSet(EntryViewSet):
+    """A standard can be used once it has a calibration."""
+
+    queryset = Standard.objects.prefetch_related("calibrations")
+    serializer_class, form_class = StandardSerializer, StandardForm
+    filterset_fields, search_fields = ["serial", "unit", "status"], ["name", "model", "serial"]
+    roles = EntryViewSet.roles | {"calibrations": register.KEEPERS}
+
+    @extend_schema(request=CalibrationSerializer, responses={201: CalibrationSerializer})
+    @action(["post"], detail=True)
+    def calibrations(self, request: Any, pk: int) -> Response:
+        calibration = Calibration(standard=self.get_object())
+        return Response(
+            CalibrationSerializer(
+                _saved(request, CalibrationForm, calibration, valid(CalibrationSerializer, request))
+            ).data,
+            201,
+        )
+
+    @extend_schema(request=StatusSerializer)
+    @action(["post"], detail=True)
+    def status(self, request: Any, pk: int) -> Response:
+        standard = self.get_object()
+        register.set_status(request.user, standard, **valid(StatusSerializer, request))
+        return Response(self.get_serializer(standard).data)

@@ -1,0 +1,1 @@
+"""Writing procedures in the browser, publishing them, and the validation report."""

@@ -1,0 +1,60 @@
+"""What a procedure's text would give: its form, its results and its certificate, for one of its examples."""
+
+import re
+from typing import Any
+
+from authoring.examination import Examination, examine
+from budgets.engine.compute import compute_draft
+from budgets.engine.examples import sheet_of
+from budgets.engine.procedure import FieldSpec, Procedure, Role
+from budgets.engine.sheet import Sheet
+from certificates.paper import Paper
+from common.schema import validate
+from records.content import Content
+from records.editing import usual_points
+from records.form import Form, Option
+from records.sheets import to_cells, to_sheet
+
+
+class _NoRegister:
+    def standards(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]:
+        return []
+
+    def studies(self, section: str, name: str, picked: str) -> list[Option]:
+        return []
+
+
+def preview(source: str, example: int = 0) -> dict[str, Any]:
+    """The context of `authoring/preview.html`."""
+    examination = examine(source)
+    lines = [re.match(r"line (\d+)", problem.path) for problem in examination.problems]
+    context: dict[str, Any] = {
+        "examination": examination,
+        "mistakes": [(line and line[1], problem) for line, problem in zip(lines, examination.problems, strict=True)],
+        "example": example,
+    }
+    return context | (_drawn(examination, examination.procedure, example) if examination.procedure else {})
+
+
+def _drawn(examination: Examination, procedure: Procedure, example: int) -> dict[str, Any]:
+    trial = examination.trials[example] if example < len(examination.trials) else None
+    if trial and trial.outcome:
+        sheet, outcome = sheet_of(trial.example, procedure), trial.outcome
+        numbered = {
+            name: [point | {"id": f"p{n}"} for n, point in enumerate(points, 1)]
+            for name, points in sheet["sections"].items()
+        }
+        sheet |= {"sections": numbered}
+        cells = to_cells(procedure, sheet)
+        certificate = Paper(Content(sheet=sheet, outcome=outcome), procedure).html(on_screen=True)
+    else:
+        cells, certificate = usual_points(procedure), ""
+        sheet = to_sheet(procedure, cells)
+        outcome = compute_draft(validate(Sheet, sheet), procedure)
+    form = Form(procedure, cells, sheet, outcome, register=_NoRegister())
+    return {
+        "procedure": procedure,
+        "form": form,
+        "certificate_html": certificate,
+        "content": Content(sheet=sheet, outcome=outcome),
+    }

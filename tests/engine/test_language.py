@@ -1,0 +1,141 @@
+"""The procedure language: its mistakes, its bounds, and the parts that no shipped procedure uses."""
+
+import json
+import math
+
+import pytest
+
+from authoring.views import BLANK
+from budgets.engine.compute import compute
+from budgets.engine.examples import sheet_of
+from budgets.engine.loading import load, shipped
+from common.problems import InputError
+from tests.support import BUDGETS
+
+SOURCE = BLANK.read_text()
+
+
+def changed(*pairs):
+    source = SOURCE
+    for old, new in pairs:
+        assert old in source
+        source = source.replace(old, new, 1)
+    return source
+
+
+def mistakes(source):
+    with pytest.raises(InputError) as caught:
+        load(source)
+    return [(source.split("\n")[int(p.path.split()[1].rstrip(",")) - 1], p.message) for p in caught.value.problems]
+
+
+def run(source, **point):
+    procedure = load(source)
+    sheet = sheet_of(procedure.examples[0], procedure)
+    return compute(sheet | {"sections": {"points": [sheet["sections"]["points"][0] | point]}}, procedure)
+
+
+def test_all_mistakes_are_told_at_once_each_with_its_line():
+    found = mistakes(
+        changed(
+            ('at = "nominal"', 'at = "nominl"\ncolour = "red"'),
+            ('kind = "error"', 'kind = "eror"'),
+            ('"x - x_s"', '"x - y_s"'),
+            ("mean(readings)", "mean(readings"),
+            ("res(instrument.resolution)", "resolve(instrument.resolution)"),
+            ("u(reference, nominal)", "u(reference.valu, nominal, 3)"),
+        )
+    )
+    for written, cause in [
+        ("nominl", "Did you mean “nominal”"),
+        ("colour", "not known here"),
+        ("eror", "is not one of"),
+        ("y_s", "“y_s” is not known"),
+        ("mean(readings", "cannot be read"),
+        ("resolve", "function “resolve” is not known"),
+        ("valu,", "wrong number of arguments"),
+        ("valu,", "Did you mean “value”"),
+    ]:
+        assert any(written in line and cause in message for line, message in found), (written, found)
+
+
+def test_a_toml_mistake_has_its_line():
+    assert mistakes(changed(('symbol = "E"', "symbol = E")))[0][0] == "symbol = E"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "__import__('os').system('true')",
+        "open('/etc/passwd')",
+        "readings.__class__",
+        "[x for x in readings]",
+        "(lambda: 1)()",
+        "eval('1')",
+        "f'{nominal}'",
+    ],
+)
+def test_nothing_in_a_procedure_can_run_code(formula):
+    assert mistakes(changed(("mean(readings)", formula)))
+
+
+def test_labels_and_units_are_only_text():
+    outcome = run(changed(('"分辨力 | Resolution", u =', '"{0.__class__} {{ x }} %s", u =')))
+    assert "{0.__class__} {{ x }} %s" in outcome.results[0].components[0].left_out.en
+
+
+def test_a_function_cannot_call_itself_and_work_is_bounded():
+    assert (
+        "not known"
+        in mistakes(changed(("[instrument]", '[functions]\nf = { of = ["x"], formula = "f(x)" }\n[instrument]')))[0][1]
+    )
+    doubling = "".join(f'f{n} = {{ of = ["x"], formula = "f{n - 1}(x) + f{n - 1}(x)" }}\n' for n in range(1, 40))
+    source = changed(
+        ("[instrument]", f'[functions]\nf0 = {{ of = ["x"], formula = "x" }}\n{doubling}[instrument]'),
+        ("mean(readings)", "f39(1)"),
+    )
+    with pytest.raises(InputError, match="too much work"):
+        run(source)
+
+
+def test_a_formula_of_the_wrong_kind_is_named():
+    with pytest.raises(InputError, match="In “readings”: A single number is needed"):
+        run(changed(("mean(readings)", "readings")))
+
+
+def test_readings_taken_together_and_students_k():
+    source = changed(
+        ("readings = { label", 'other = { label = "o", kind = "series", count = 6 }\nreadings = { label'),
+        ('model = "x - x_s"', 'model = "x - x_s"\nsimultaneous = ["x", "x_s"]\ncoverage = { p = 0.95 }'),
+        ('  { source = "分辨力 | Resolution", u = "res(instrument.resolution)", larger_of = "reading" },\n', ""),
+        ("u(reference, nominal)", "rep(other)"),
+    )
+    result = run(source, readings=[1, 2, 3, 4, 5, 6], other=[1, 2, 3, 4, 5, 12]).results[0]
+    # The differences are 0, 0, 0, 0, 0 and 6: s = √6, and s/√6 = 1.
+    assert (result.u, result.dof, result.k) == pytest.approx((1, 5, 2.571), abs=1e-3)
+
+
+def test_a_result_of_a_whole_section():
+    extra = '[sections.points.results.spread]\nlabel = "s"\nscope = "section"\nvalue = "range(error)"\n[[examples]]'
+    procedure = load(changed(("[[examples]]", extra)))
+    sheet = sheet_of(procedure.examples[0], procedure)
+    points = [{"nominal": nominal, "readings": ["10.1"] * 6} for nominal in ("10", "10.25", "9.9")]
+    assert compute(sheet | {"sections": {"points": points}}, procedure).find("points.spread").reported.value == "0.35"
+
+
+def test_the_caliper_matches_ea_4_02_s10():
+    right = next(
+        case
+        for case in map(json.loads, (BUDGETS / "expected.jsonl").read_text().splitlines())
+        if case["case"] == "ea402-s10"
+    )
+    result = compute(sheet_of(shipped("caliper").examples[0], shipped("caliper"))).results[0]
+    assert (result.value, result.u, result.k) == pytest.approx((right["value"], right["u"], 1.83), rel=1e-9)
+    assert [c.contribution * math.sqrt(3) for c in result.components] == pytest.approx([0.8, 3.45, 25, 50])
+
+
+@pytest.mark.parametrize(("kind", "limit"), [("absolute", 0.25), ("reading", 1), ("range", 4)])
+def test_the_general_procedures_limit_is_chosen_on_the_record(kind, limit):
+    sheet = sheet_of(shipped("indication-error").examples[0], shipped("indication-error"))
+    result = compute(sheet | {"instrument": sheet["instrument"] | {"limit_kind": kind, "unit": "N"}}).results[0]
+    assert (result.limit, result.unit) == (limit, "N")
