@@ -63,7 +63,7 @@ def save(actor: User | None, instance: models.Model, reason: str = "", under: mo
         stored = type(instance)._default_manager.filter(pk=instance.pk).first() if instance.pk else None
         instance.save()
         changes = []
-        for field in instance._meta.concrete_fields:
+        for field in (field for field in instance._meta.concrete_fields if not field.generated):
             old, new = getattr(stored, field.attname, None), getattr(instance, field.attname)
             if field.name not in _NEVER_LOGGED and old != new and (old or new):
                 changes.append(change(f"{instance._meta.label_lower}.{field.name}", old, new))

@@ -86,8 +86,9 @@ def back_up(target: Path) -> list[str]:
 
 def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> int:
     count = 0
+    columns = [field.attname for field in model._meta.concrete_fields if not field.generated]
     with archive.open(f"tables/{model._meta.label_lower}.jsonl", "w", force_zip64=True) as member:
-        for row in model._base_manager.order_by("pk").values().iterator(chunk_size=500):
+        for row in model._base_manager.order_by("pk").values(*columns).iterator(chunk_size=500):
             member.write(json.dumps(row, ensure_ascii=False, default=_as_json).encode() + b"\n")
             count += 1
     return count

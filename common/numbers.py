@@ -16,6 +16,7 @@ _FOLD = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
     {"。": ".", "｡": ".", "−": "-", "–": "-", "—": "-", "\u3000": " ", "\xa0": " ", "\u200b": None, "\ufeff": None}
 )
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?)\s*(.*)", re.DOTALL)
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,15})?")  # nearly every reading; it needs none of the checks
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?")
 
 
@@ -26,6 +27,8 @@ def fold(text: str) -> str:
 
 def clean_number(typed: object, unit: str = "") -> str:
     """The ASCII spelling of a typed number, without its unit. Any other unit than `unit` is refused."""
+    if isinstance(typed, str) and _PLAIN.fullmatch(typed):
+        return typed
     if typed is None or (isinstance(typed, str) and not fold(typed)):
         raise Refusal(say("This is blank; it needs a number."), "blank")
     if isinstance(typed, bool) or not isinstance(typed, str | int | float | Decimal):

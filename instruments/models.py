@@ -6,6 +6,8 @@ from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.db.models import Value
+from django.db.models.functions import Concat
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -62,8 +64,15 @@ class Instrument(models.Model):
     maker = models.CharField(_("Maker"), max_length=200)
     asset_number = models.CharField(_("Customer's asset number"), max_length=100, blank=True)
     interval_months = interval_field()
+    # What a search looks through. Reading one narrow index is several times faster than reading four columns.
+    words = models.GeneratedField(
+        expression=Concat("name", Value(" "), "model", Value(" "), "serial", Value(" "), "asset_number"),
+        output_field=models.TextField(),
+        db_persist=True,
+    )
 
     class Meta:
+        indexes = [models.Index(fields=["words"])]
         constraints = [
             models.UniqueConstraint(
                 fields=["customer", "model", "serial"],

@@ -1,5 +1,6 @@
 """Renders HTML to PDF with WeasyPrint. Style sheets and fonts are prepared once in each process."""
 
+import gc
 import threading
 from collections.abc import Mapping
 from functools import cache
@@ -62,19 +63,27 @@ def _fetcher() -> Any:
 def render_pdf(html: str, style: str, attachments: Mapping[str, bytes] | None = None, archival: bool = False) -> bytes:
     """`style` names a sheet in static/print. Raises Refusal rather than print a box for a character."""
     with _LOCK:
-        configuration, faces = _font_setup()
-        from weasyprint import HTML, Attachment
+        # Layout makes a great many objects that all live to its end; collecting meanwhile took a seventh of the time.
+        gc.disable()
+        try:
+            return _render(html, style, attachments or {}, archival)
+        finally:
+            gc.enable()
 
-        options = {
-            "stylesheets": [faces, _style_sheet(style)],
-            "attachments": [
-                Attachment(string=content, name=name, relationship="Alternative")
-                for name, content in (attachments or {}).items()
-            ],
-            "pdf_variant": "pdf/a-3b" if archival else None,
-        }
-        document = HTML(string=html, url_fetcher=_fetcher()).render(font_config=configuration, **options)
-        pdf: bytes = document.write_pdf(**options)
+
+def _render(html: str, style: str, attachments: Mapping[str, bytes], archival: bool) -> bytes:
+    configuration, faces = _font_setup()
+    from weasyprint import HTML, Attachment
+
+    options = {
+        "stylesheets": [faces, _style_sheet(style)],
+        "attachments": [
+            Attachment(string=content, name=name, relationship="Alternative") for name, content in attachments.items()
+        ],
+        "pdf_variant": "pdf/a-3b" if archival else None,
+    }
+    document = HTML(string=html, url_fetcher=_fetcher()).render(font_config=configuration, **options)
+    pdf: bytes = document.write_pdf(**options)
     if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
         raise Refusal(fonts.no_glyphs(missing), "no_glyph")
     return pdf

@@ -1,13 +1,14 @@
-"""Finding records."""
+"""Finding records, and anything else with a `number`, an `instrument` and a `customer`."""
 
-from django.db.models import Q, QuerySet
+from typing import Any
+
+from django.db.models import Model, Q, QuerySet
 
 from instruments.models import Customer, Instrument
-from instruments.views.customers import INSTRUMENT_FIELDS
 from records.models import Record
-from web.pages import containing
 
-MOST_MATCHES = 500
+MOST_WORDS = 8
+FEW = 300
 
 
 def with_names(records: QuerySet[Record]) -> QuerySet[Record]:
@@ -16,23 +17,36 @@ def with_names(records: QuerySet[Record]) -> QuerySet[Record]:
     return related.defer("cells", "procedure__source")
 
 
-def beginning(field: str, text: str) -> Q:
+def _beginning(text: str) -> Q:
     """A range, which every database answers from the index; LIKE would read the whole table."""
-    return Q(
-        *(
-            Q(**{f"{field}__range": (start, start + "zzzz")}, **{f"{field}__startswith": start})
-            for start in {text, text.upper()}
-        ),
-        _connector=Q.OR,
-    )
+    starts = {text, text.upper()}
+    return Q(*(Q(number__range=(start, start + "zzzz"), number__startswith=start) for start in starts), _connector=Q.OR)
 
 
-def of_matching_instruments(query: str) -> Q:
-    """For any model with an `instrument` and a `customer`."""
-    instruments = Instrument.objects.filter(containing(query, *INSTRUMENT_FIELDS))
-    return Q(instrument__in=instruments) | Q(customer__in=Customer.objects.filter(containing(query, "name")))
+def _few(rows: QuerySet[Any], field: str) -> Q | None:
+    """A few matches are listed by id, so that the database goes straight to their rows.
+
+    With many, it does better to test the newest rows until it has a page.
+    """
+    ids = list(rows.order_by().values_list("id", flat=True)[: FEW + 1])
+    return Q((f"{field}__in", ids)) if len(ids) <= FEW else None
+
+
+def matching(model: type[Model], query: str) -> Q:
+    """Each word begins the number, or is in the instrument's particulars or the customer's name."""
+    found = Q()
+    for word in query.split()[:MOST_WORDS]:
+        numbered = _beginning(word)
+        found &= (
+            (_few(model._default_manager.filter(numbered), "id") or numbered)
+            | (
+                _few(Instrument.objects.filter(words__icontains=word), "instrument")
+                or Q(instrument__words__icontains=word)
+            )
+            | (_few(Customer.objects.filter(name__icontains=word), "customer") or Q(customer__name__icontains=word))
+        )
+    return found
 
 
 def search_records(query: str) -> QuerySet[Record]:
-    query = query.strip()
-    return Record.objects.filter(beginning("number", query) | of_matching_instruments(query) if query else Q())
+    return Record.objects.filter(matching(Record, query))

@@ -17,7 +17,6 @@ from certificates.views.instruments import visible_instruments
 from instruments import register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
 from instruments.models import Calibration, Customer, Instrument, Standard
-from instruments.views.customers import INSTRUMENT_FIELDS
 
 
 def _version(entry: Any) -> str:
@@ -127,7 +126,7 @@ class InstrumentViewSet(EntryViewSet):
 
     queryset = Instrument.objects.all()
     serializer_class, form_class = InstrumentSerializer, InstrumentForm
-    filterset_fields, search_fields = ["customer", "model", "serial"], INSTRUMENT_FIELDS
+    filterset_fields, search_fields = ["customer", "model", "serial"], ["words"]
     roles = EntryViewSet.roles | {"": tuple(Role)}
 
     def get_queryset(self) -> Any:

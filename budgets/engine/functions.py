@@ -60,7 +60,7 @@ def _range(readings: list[Fraction]) -> Fraction:
     if len(readings) < 2:
         text = say("At least two readings are needed to find their scatter.")
         raise Refusal(text, "too_few", getattr(readings, "path", ""))
-    return max(readings) - min(readings)
+    return uncertainty.spread(readings)
 
 
 def _as_table(value: Any) -> dict[str, list[Fraction]]:

@@ -20,6 +20,7 @@ MIN_TRIALS = 500_000  # ten batches, so that their scatter means something
 MAX_TRIALS = 5_000_000
 VALIDATION_SHARE = 0.2  # of the tolerance, as clause 8.2 asks
 BINS = 60
+PLOTTED = 0.998  # long tails would squeeze the rest into one bar
 
 _NUMPY_NAMES = {"ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2"}
 _ARRAYS = model.Arithmetic(
@@ -31,7 +32,7 @@ _ARRAYS = model.Arithmetic(
 _SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "rectangular": lambda x: math.sqrt(3) * x,
     "triangular": lambda x: math.sqrt(6) * np.copysign(1 - np.sqrt(1 - np.abs(x)), x),
-    "arcsine": lambda x: math.sqrt(2) * np.sin(math.pi / 2 * x),
+    "arcsine": lambda x: math.sqrt(2) * np.sin(math.pi / 2 * x, dtype=np.float32).astype(np.float64),
 }
 
 
@@ -59,18 +60,17 @@ class MonteCarlo(BaseModel):
 def simulate(budget: Budget, seed: int, trials: int | None = None) -> MonteCarlo:
     """Run until the figures are stable (clause 7.9), or for `trials` trials. Raises Refusal."""
     p = budget.p or 0.95
-    generator = np.random.default_rng(seed)
+    generator = np.random.Generator(np.random.SFC64(seed))
     batches: list[np.ndarray] = []
     figures: list[tuple[float, ...]] = []
     stable = False
     while not stable and len(batches) * BATCH < (trials or MAX_TRIALS):
         batches.append(_trials(budget, generator))
         if trials is None:
-            figures.append((batches[-1].mean(), batches[-1].std(), *_symmetric(np.sort(batches[-1]), p)))
+            figures.append((batches[-1].mean(), batches[-1].std(), *_symmetric(_with_ordered_tails(batches[-1], p), p)))
             stable = len(batches) * BATCH >= MIN_TRIALS and _is_stable(np.array(figures), VALIDATION_SHARE)
 
-    values = np.concatenate(batches)[:trials]
-    values.sort()
+    values = _with_ordered_tails(np.concatenate(batches)[:trials], min(p, PLOTTED))
     u = float(values.std(ddof=1)) if values[0] != values[-1] else 0.0
     symmetric = _symmetric(values, p)
     half = propagation.coverage_factor(p, budget.dof) * (budget.u or 0)
@@ -132,7 +132,15 @@ def _trials(budget: Budget, generator: np.random.Generator) -> np.ndarray:
 def _draw(component: Component, generator: np.random.Generator) -> np.ndarray:
     if component.distribution in _SHAPES:
         return _SHAPES[component.distribution](generator.uniform(-1, 1, BATCH))
-    return generator.standard_t(component.dof, BATCH) if component.dof else generator.standard_normal(BATCH)
+    return _student(component.dof, generator) if component.dof else generator.standard_normal(BATCH)
+
+
+def _student(dof: float, generator: np.random.Generator) -> np.ndarray:
+    """One coordinate of a bivariate t, from its radius and angle (Bailey, 1994). It is faster than numpy's."""
+    with np.errstate(over="ignore"):
+        radius = np.sqrt(dof * np.expm1(generator.standard_exponential(BATCH) * (2 / dof)))
+    radius *= np.cos(generator.random(BATCH, np.float32) * np.float32(math.pi))
+    return radius
 
 
 def _draw_together(components: list[Component], matrix: np.ndarray, generator: np.random.Generator) -> list[np.ndarray]:
@@ -156,6 +164,18 @@ def _is_stable(figures: np.ndarray, share: float) -> bool:
     return bool(np.all(2 * scatter <= _tolerance(float(figures[:, 1].mean())) * share))
 
 
+def _with_ordered_tails(values: np.ndarray, p: float) -> np.ndarray:
+    """An interval that covers `p` ends within the outer 1 - p of the values, so only those need sorting."""
+    tail = int((1 - p) * len(values)) + 2
+    if 2 * tail >= len(values):
+        return np.sort(values)
+    values = np.partition(values, tail)
+    values[tail:].partition(len(values) - 2 * tail)
+    values[:tail].sort()
+    values[-tail:].sort()
+    return values
+
+
 def _symmetric(ordered: np.ndarray, p: float) -> tuple[float, float]:
     covered = min(int(p * len(ordered) + 0.5), len(ordered) - 1)
     low = (len(ordered) - covered + 1) // 2 - 1
@@ -169,9 +189,12 @@ def _shortest(ordered: np.ndarray, p: float) -> tuple[float, float]:
 
 
 def _histogram(ordered: np.ndarray) -> Histogram:
-    """Of the middle 99.8 %: long tails would squeeze the rest into one bar."""
-    low, high = _symmetric(ordered, 0.998)
-    counts = np.diff(np.searchsorted(ordered, np.linspace(low, high, BINS + 1), side="right"))
+    low, high = _symmetric(ordered, PLOTTED)
+    counts = np.zeros(BINS, int)
+    if high > low:
+        inside = ordered[(ordered >= low) & (ordered < high)]
+        bins = ((inside - low) / (high - low) * BINS).astype(int)
+        counts = np.bincount(np.minimum(bins, BINS - 1), minlength=BINS)
     return Histogram(low=low, high=high, counts=counts.tolist())
 
 

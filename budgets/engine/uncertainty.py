@@ -52,19 +52,27 @@ class Uncertainty(BaseModel):
         )
 
 
-def mean(readings: Sequence[Fraction]) -> Fraction:
-    # One common denominator: adding fractions one by one costs a gcd each.
+def _over_one_denominator(readings: Sequence[Fraction]) -> tuple[list[int], int]:
+    """Adding or comparing fractions one by one is several times slower."""
     denominator = math.lcm(*{x.denominator for x in readings})
-    total = sum(x.numerator * (denominator // x.denominator) for x in readings)
-    return Fraction(total, denominator * len(readings))
+    return [x.numerator * (denominator // x.denominator) for x in readings], denominator
+
+
+def mean(readings: Sequence[Fraction]) -> Fraction:
+    whole, denominator = _over_one_denominator(readings)
+    return Fraction(sum(whole), denominator * len(readings))
+
+
+def spread(readings: Sequence[Fraction]) -> Fraction:
+    whole, denominator = _over_one_denominator(readings)
+    return Fraction(max(whole) - min(whole), denominator)
 
 
 def variance(readings: Sequence[Fraction]) -> Fraction:
     count = len(readings)
     if count < 2:
         raise Refusal(say("At least two readings are needed to find their scatter."), "too_few")
-    denominator = math.lcm(*{x.denominator for x in readings})
-    whole = [x.numerator * (denominator // x.denominator) for x in readings]
+    whole, denominator = _over_one_denominator(readings)
     return Fraction(count * sum(x * x for x in whole) - sum(whole) ** 2, count * (count - 1) * denominator**2)
 
 

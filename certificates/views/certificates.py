@@ -1,7 +1,6 @@
 """Certificates as the staff and their customers see them."""
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -17,7 +16,7 @@ from certificates.models import Certificate, Certificates, Status
 from certificates.paper import Paper, qr_code
 from common.text import Text
 from printing.pdf import document_html, render_pdf
-from records.search import beginning, of_matching_instruments
+from records.search import matching
 from records.views.entry import get_record
 from web.downloads import file_response, pdf_response, zip_response
 from web.forms import ReasonForm, posted, refusals_on
@@ -41,8 +40,7 @@ def visible(user: User) -> Certificates:
 
 
 def search_certificates(user: User, query: str) -> Certificates:
-    query = query.strip()
-    return visible(user).filter(beginning("number", query) | of_matching_instruments(query) if query else Q())
+    return visible(user).filter(matching(Certificate, query))
 
 
 @allow(*Role)

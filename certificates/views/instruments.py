@@ -16,7 +16,7 @@ from certificates.models import Certificate, Status
 from certificates.trends import trend_charts
 from certificates.views.certificates import certificate_columns, visible
 from instruments.models import Customer, Instrument, Standard
-from instruments.views.customers import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS, INSTRUMENT_FIELDS
+from instruments.views.customers import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS
 from instruments.views.standards import standard_columns, standards_due
 from records.search import with_names
 from records.views.lists import COLUMNS as RECORD_COLUMNS
@@ -38,7 +38,7 @@ def my_instruments(request: Request) -> HttpResponseBase:
     newest = Certificate.objects.filter(instrument=OuterRef("pk"), status=Status.VALID).order_by(
         "-calibrated_on", "-id"
     )
-    rows = visible_instruments(request.user).filter(containing(request.GET.get("q", ""), *INSTRUMENT_FIELDS))
+    rows = visible_instruments(request.user).filter(containing(request.GET.get("q", ""), "words"))
     dated = rows.annotate(
         calibrated=Subquery(newest.values("calibrated_on")[:1]), due=Subquery(newest.values("due_on")[:1])
     )

@@ -31,7 +31,6 @@ INSTRUMENT_COLUMNS = [
     Column(_("Customer's asset number"), "asset_number"),
     Column(_("Agreed interval in months"), "interval_months", on_page=False),
 ]
-INSTRUMENT_FIELDS = ("name", "model", "serial", "asset_number")
 
 
 def _edit(request: Request, title: StrOrPromise, form: EntryForm) -> HttpResponse:
@@ -51,7 +50,7 @@ def customers(request: Request) -> HttpResponseBase:
 @allow(*STAFF)
 def customer(request: Request, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Customer, pk=pk)
-    rows = found.instruments.filter(containing(request.GET.get("q", ""), *INSTRUMENT_FIELDS)).order_by("-id")
+    rows = found.instruments.filter(containing(request.GET.get("q", ""), "words")).order_by("-id")
     logins = table((login.user for login in found.logins.select_related("user")), USER_COLUMNS)
     context = {"customer": found, "logins": logins, "history": history.recent(found)}
     return list_page(request, found.name, rows, INSTRUMENT_COLUMNS, "instruments/customer.html", **context)
@@ -76,7 +75,7 @@ def invite_contact(request: Request, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def instruments(request: Request) -> HttpResponseBase:
-    matching = containing(request.GET.get("q", ""), *INSTRUMENT_FIELDS, "customer__name")
+    matching = containing(request.GET.get("q", ""), "words", "customer__name")
     rows = Instrument.objects.filter(matching).select_related("customer").order_by("-id")
     columns = [*INSTRUMENT_COLUMNS, Column(_("Customer"), "customer", lambda row: own_page(row.customer))]
     return list_page(request, _("Instruments"), rows, columns, "instruments/instruments.html")

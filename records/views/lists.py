@@ -7,7 +7,6 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from instruments.models import Instrument
-from instruments.views.customers import INSTRUMENT_FIELDS
 from records import editing
 from records.forms import NewRecordForm
 from records.models import State
@@ -39,7 +38,7 @@ def records(request: Request) -> HttpResponseBase:
 def new_record(request: Request) -> HttpResponseBase:
     """First the instrument, then the procedure."""
     if (pk := whole_number(request.GET.get("instrument"))) is None:
-        matching = containing(request.GET.get("q", ""), *INSTRUMENT_FIELDS, "customer__name")
+        matching = containing(request.GET.get("q", ""), "words", "customer__name")
         rows = Instrument.objects.filter(matching).select_related("customer").order_by("-id")
         columns = [Column(_("Instrument"), str, lambda row: f"?instrument={row.pk}"), Column(_("Customer"), "customer")]
         return list_page(request, _("Which instrument?"), rows, columns, "records/choose_instrument.html")

@@ -26,6 +26,7 @@ def test_backup_while_working_restore_and_move_to_postgresql(tmp_path, postgres)
         backing_up.start()
         while backing_up.is_alive():
             live.call("record", "submit check approve")
+            backing_up.join(1)
         assert "not empty" in live.run("restore", backup, check=False).stderr
         assert "All agree" in copy.run("restore", backup).stdout
         copy.serve()

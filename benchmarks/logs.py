@@ -1,0 +1,24 @@
+"""Reading a logger's CSV export of nine channels."""
+
+import random
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from benchmarks.timing import Figures, side_by_side
+from tabular.logs import read_log
+
+
+def _export(rows: int) -> bytes:
+    generator, start = random.Random(rows), datetime(2026, 3, 9)
+    lines = ["Time," + ",".join(f"CH{channel} (°C)" for channel in range(1, 10))]
+    for row in range(rows):
+        readings = (f"{generator.gauss(100, 0.5):.2f}" for _ in range(9))
+        lines.append(",".join([str(start + timedelta(seconds=row)), *readings]))
+    return "\n".join(lines).encode()
+
+
+def measure(_folder: Path) -> Figures:
+    short, long = _export(10_000), _export(100_000)
+    return side_by_side(
+        {"log_10k_rows_ms": lambda _: read_log(short), "log_100k_rows_ms": lambda _: read_log(long)}, 3, 0
+    )

@@ -1,0 +1,110 @@
+"""What `Site.call` runs inside an installation, to set up the records that are measured."""
+
+import itertools
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+from unittest.mock import patch
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import Role, User
+from certificates import jobs
+from certificates.models import Certificate, Status
+from instruments.models import Customer, Instrument
+from records.cells import point_ids
+from records.models import Record, Snapshot, State
+from tests.support import ISSUED
+from tests.system import inside
+
+_serial = itertools.count(1)
+NAMES = ("数显恒温加热板", "泡沫仪", "差示扫描量热仪", "水分测定仪")
+
+
+def _plate() -> Record:
+    """No two have the same readings."""
+    return inside.lab.draft("thermal-plate", "plate", shift=str(Decimal(next(_serial)) / 10_000))  # type: ignore[no-any-return]
+
+
+def approved(count: int, queued: bool) -> list[int]:
+    """Records whose certificates are pending. Unless `queued`, no worker hears of them."""
+    ids = []
+    with patch.object(jobs, "wake", jobs.wake if queued else lambda *_: None):
+        for _ in range(count):
+            with audit.changing():
+                record = _plate()
+                for step in ("submit", "check", "approve"):
+                    inside.lab.advance(record, step)
+            ids.append(record.pk)
+    return ids
+
+
+def pending() -> int:
+    return Certificate.objects.filter(status=Status.PENDING).count()
+
+
+def technicians_with_drafts(count: int) -> list[tuple[str, int, int, int, str]]:
+    """Each: username, user id, plate sheet of three set points, its revision, a reading's cell."""
+    found = []
+    for number in range(count):
+        user = User.objects.create(username=f"technician-{number}", name=f"T{number}", roles=[Role.TECHNICIAN])
+        record = _plate()
+        ((section, first),) = {tuple(path.split(".")[1:3]) for path in record.cells if ".channels." in path}
+        start = f"sections.{section}.{first}"
+        own = {path.removeprefix(start): text for path, text in record.cells.items() if path.startswith(start)}
+        for point in (2, 3):
+            cells = {rest: _warmer(rest, text, 30 * (point - 1)) for rest, text in own.items()} | {"": str(point)}
+            inside.lab.type(record, {f"sections.{section}.q{point}{rest}": text for rest, text in cells.items()})
+        assert len(point_ids(record.cells, section)) == 3
+        cell = next(path for path in record.cells if ".channels." in path)
+        found.append((user.username, user.pk, record.pk, record.revision, cell))
+    return found
+
+
+def _warmer(path: str, text: str, degrees: int) -> str:
+    return str(Decimal(text) + degrees) if path.startswith((".setpoint", ".display", ".channels.")) else text
+
+
+def history(count: int) -> None:
+    """Years of work: a customer for every 50 records and an instrument for every 4. The last 100 are open.
+
+    Rows are inserted directly, with whole sheets but empty snapshots, which no list reads.
+    """
+    model, today = Record.objects.get(pk=inside.record(ISSUED)), timezone.localdate()
+    issued = model.certificate
+    with transaction.atomic():
+        customers = [Customer(name=f"示例{number:05}号有限公司", address="-") for number in range(count // 50)]
+        customers = [model.customer, *Customer.objects.bulk_create(customers)]
+        instruments = Instrument.objects.bulk_create(
+            Instrument(
+                customer=customers[n % len(customers)], name=NAMES[n % 4], model=f"M-{n % 97}", serial=f"SN{n:06}"
+            )
+            for n in range(count // 4)
+        )  # fmt: skip
+        for start in range(0, count, 2000):
+            records = Record.objects.bulk_create(
+                _like(model, number=f"R2020-{n:06}", instrument=(own := instruments[n % len(instruments)]),
+                      customer_id=own.customer_id, snapshot_id=None,
+                      state=State.APPROVED if n < count - 100 else State.DRAFT)
+                for n in range(start, start + 2000)
+            )  # fmt: skip
+            snapshots = Snapshot.objects.bulk_create(Snapshot(record=r) for r in records if r.state == State.APPROVED)
+            Certificate.objects.bulk_create(
+                _like(issued, number=f"JZ2020-{n:06}", token=str(n), record_id=own.record_id, snapshot_id=own.pk,
+                      instrument_id=own.record.instrument_id, customer_id=own.record.customer_id,
+                      due_on=today + timedelta(days=n % 365) if n >= count - len(instruments) else None)
+                for n, own in enumerate(snapshots, start)
+            )  # fmt: skip
+    if connection.vendor == "postgresql":  # as autovacuum would have done by then
+        connection.cursor().execute("ANALYZE")
+
+
+def _like(row: Any, **changes: Any) -> Any:
+    values = {
+        field.attname: getattr(row, field.attname) for field in row._meta.concrete_fields if not field.primary_key
+    }
+    return type(row)(
+        **{name: value for name, value in values.items() if name.removesuffix("_id") not in changes} | changes
+    )

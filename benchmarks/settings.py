@@ -1,0 +1,3 @@
+from calibration_site.settings import *  # noqa: F403
+
+ROOT_URLCONF = "benchmarks.urls"
