@@ -1,6 +1,7 @@
 """Reading a logger's CSV export of nine channels."""
 
 import random
+import tracemalloc
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -17,8 +18,16 @@ def _export(rows: int) -> bytes:
     return "\n".join(lines).encode()
 
 
+def _peak_megabytes(content: bytes) -> float:
+    tracemalloc.start()
+    read_log(content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
 def measure(_folder: Path) -> Figures:
     short, long = _export(10_000), _export(100_000)
-    return side_by_side(
-        {"log_10k_rows_ms": lambda _: read_log(short), "log_100k_rows_ms": lambda _: read_log(long)}, 3, 0
-    )
+    ways = {"log_10k_rows_ms": lambda _: read_log(short), "log_100k_rows_ms": lambda _: read_log(long)}
+    memory = {"log_10k_rows_mb": _peak_megabytes(short), "log_100k_rows_mb": _peak_megabytes(long)}
+    return side_by_side(ways, 3, 0) | memory

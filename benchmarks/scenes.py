@@ -25,7 +25,7 @@ NAMES = ("数显恒温加热板", "泡沫仪", "差示扫描量热仪", "水分�
 
 def _plate() -> Record:
     """No two have the same readings."""
-    return inside.lab.draft("thermal-plate", "plate", shift=str(Decimal(next(_serial)) / 10_000))  # type: ignore[no-any-return]
+    return inside.lab.draft("thermal-plate", "plate", shift=str(Decimal(next(_serial)) / 10_000))
 
 
 def approved(count: int, queued: bool) -> list[int]:

@@ -29,13 +29,13 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def wait_until(condition, what, seconds=90):
+def wait_until(condition, what, seconds=90, pause=0.05):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         with suppress(OSError, psycopg.OperationalError):
             if found := condition():
                 return found
-        time.sleep(0.05)
+        time.sleep(pause)
     raise TimeoutError(f"waited in vain for {what}")
 
 
