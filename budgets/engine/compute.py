@@ -192,6 +192,10 @@ def _figures(point: PointScope) -> PointFigures:
         if spec.label is not None:
             with sheet.reporting(_place(point)), sheet.tracing() as trace:
                 value = point.lookup(name)
+                if not _is_printable(value):
+                    text = say("{name} is not a number, a text, a series or one number for each position, "
+                               "so it cannot be printed. Remove its label.", name=name)  # fmt: skip
+                    raise Refusal(text, "wrong_kind", point.path)
                 if not isinstance(value, Absent):
                     figures.values[name] = _shown(
                         value, most_decimals(trace) if spec.decimals is None else spec.decimals
@@ -202,6 +206,12 @@ def _figures(point: PointScope) -> PointFigures:
         except (Refusal, Skipped):  # the results have reported it
             figures.at = None
     return figures
+
+
+def _is_printable(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return all(isinstance(item, Fraction) for item in (value.values() if isinstance(value, dict) else value))
+    return isinstance(value, Fraction | str | Absent)
 
 
 def _shown(value: Any, decimals: int) -> Shown:

@@ -106,15 +106,27 @@ def _channel(used: StandardInUse, position: Any) -> str | None:
     return None if position is None else used.wiring.get(position) or position
 
 
+def _at_position(at: Any, name: str) -> Any:
+    if isinstance(at, dict) and name not in at:
+        raise Refusal(say("There is no channel {name}.", name=name), "wrong_kind")
+    return at[name] if isinstance(at, dict) else at
+
+
+def _position(choose: Callable[..., str], figures: Any) -> str:
+    return choose(_as_table(figures), key=lambda name: as_number(figures[name]))
+
+
 def _correction(standard: Any, at: Any, channel: Any = None) -> Any:
     used = _as_standard(standard)
     if isinstance(channel, dict):
-        return {name: _correction(used, at, name) for name in channel}
+        return {name: _correction(used, _at_position(at, name), name) for name in channel}
     return _on_numbers(lambda x: _from_standard(used, used.standard.correction, x, _channel(used, channel)), at)
 
 
 def _u_correction(standard: Any, at: Any, channel: Any = None) -> Uncertainty:
     used = _as_standard(standard)
+    if isinstance(channel, dict):
+        return max((_u_correction(used, _at_position(at, name), name) for name in channel), key=lambda found: found.u)
     return _from_standard(used, used.standard.correction_uncertainty, as_number(at), _channel(used, channel))
 
 
@@ -211,6 +223,8 @@ for _name, _function in _REDUCERS.items():
 _OTHERS: dict[str, Callable[..., Any]] = {
     "given": lambda value: not isinstance(value, Absent),
     "rows": _rows,
+    "position_of_max": lambda figures: _position(max, figures),
+    "position_of_min": lambda figures: _position(min, figures),
     "channel_count": lambda channels: Fraction(len(_as_table(channels))),
     "elapsed": lambda start, end: (as_number(end) - as_number(start)) % 86400,
     "lookup": _lookup,

@@ -100,6 +100,8 @@ class Standard(Strict):
             )
         points = sorted(own or [point for point in self.points if not point.channel], key=lambda point: point.at)
         if not points:
+            if self.points and channel is None:
+                raise Refusal(say("Its corrections are by channel, and the procedure names no position."), "missing")
             if self.points:
                 raise Refusal(say("The standard has no corrections for channel {name}.", name=channel), "missing")
             raise Refusal(say("The standard has no calibrated points to take a correction from."), "missing")

@@ -83,6 +83,9 @@ def present(value: Any) -> Any:
 
 
 def as_number(value: Any) -> Fraction:
+    if isinstance(value, dict):
+        text = say("A single number is needed here, and this has one for each position. Apply max(), min() or mean().")
+        raise Refusal(text, "wrong_kind")
     if not isinstance(present(value), Fraction):
         raise Refusal(say("A single number is needed here."), "wrong_kind")
     return value

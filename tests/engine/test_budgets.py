@@ -155,3 +155,13 @@ def test_bad_input_names_place_and_cause(model, rest, path, cause):
         budget(model, **rest)
     assert caught.value.problems[0].path == path
     assert cause in caught.value.problems[0].message
+
+
+@pytest.mark.parametrize(("dof", "t"), [(2, 4.303), (5, 2.571), (30, 2.042)])
+def test_monte_carlo_draws_students_t(dof, t):
+    """The 95 % points are those of the GUM's table G.2."""
+    budget, _ = compute_budget({"model": "x", "inputs": {"x": {"value": 0, "u": 1, "dof": dof}}})
+    run = simulate(budget, seed=1, trials=500_000)
+    assert run.symmetric == pytest.approx((-t, t), rel=0.015)
+    assert run.shortest[1] - run.shortest[0] == pytest.approx(2 * t, rel=0.015)
+    assert sum(run.histogram.counts) == pytest.approx(499_000, abs=2)

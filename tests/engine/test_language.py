@@ -139,3 +139,41 @@ def test_the_general_procedures_limit_is_chosen_on_the_record(kind, limit):
     sheet = sheet_of(shipped("indication-error").examples[0], shipped("indication-error"))
     result = compute(sheet | {"instrument": sheet["instrument"] | {"limit_kind": kind, "unit": "N"}}).results[0]
     assert (result.limit, result.unit) == (limit, "N")
+
+
+def chamber(values):
+    """Channel A needs +0.5 at 20 and +1.5 at 30; B needs none."""
+    grid = 'grid = { label = "G", kind = "channels", channels = ["A", "B"] }\n'
+    procedure = load(
+        changed(
+            (
+                "[sections.points.results.error]",
+                f"{grid}[sections.points.values]\n{values}\n[sections.points.results.error]",
+            ),
+            ("u(reference, nominal)", "u_correction(reference, nominal, grid)"),
+        )
+    )
+    rows = [("A", 20, "0.5", "0.1"), ("A", 30, "1.5", "0.1"), ("B", 20, 0, "0.4"), ("B", 30, 0, "0.4")]
+    points = [{"channel": name, "at": at, "correction": c, "U": U, "k": 2} for name, at, c, U in rows]
+    point = {"nominal": 25, "readings": [25] * 6, "grid": {"A": ["23.9", "24.1"], "B": ["24.5", "24.7"]}}
+    sheet = sheet_of(procedure.examples[0], procedure) | {"standards": {"reference": {"points": points}}}
+    return compute(sheet | {"sections": {"points": [point]}}, procedure)
+
+
+def test_each_position_is_corrected_at_its_own_mean_and_the_hottest_is_named():
+    outcome = chamber("""
+        corrected = { formula = "grid + correction(reference, mean(grid), grid)" }
+        hottest = { formula = "position_of_max(max(corrected))", label = "H" }
+        coldest = { formula = "position_of_min(min(corrected))", label = "C" }
+        top = { formula = "max(corrected[hottest])", label = "T", decimals = 1 }""")
+    assert outcome.figures["points"][0].values == {"hottest": "A", "coldest": "B", "top": "25.0"}
+    assert outcome.results[0].components[-1].u == 0.2
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [("grid + 1", "v is not a number"), ("correction(reference, nominal)", "names no position")],
+)
+def test_a_value_that_cannot_be_printed_says_why(formula, message):
+    with pytest.raises(InputError, match=message):
+        chamber(f'v = {{ formula = "{formula}", label = "V" }}')

@@ -1,0 +1,38 @@
+"""The documentation says what the product does."""
+
+import inspect
+import re
+
+import pytest
+
+from budgets.engine import loading, procedure
+from budgets.engine.examples import run_examples
+from budgets.engine.functions import FUNCTIONS
+from common.schema import Strict
+from tests.support import TOP
+
+PAGES = [*TOP.glob("README*.md"), *TOP.glob("docs/*.md")]
+
+
+def test_the_tutorials_blocks_make_a_procedure_whose_example_passes():
+    blocks = re.findall(r"(?s)```toml\n(.*?)```", (TOP / "docs/tutorial.md").read_text())
+    (trial,) = run_examples(loading.load("\n".join(blocks)))
+    assert trial.problems == []
+    assert trial.comparisons
+
+
+def test_the_reference_names_every_key_and_function():
+    text = (TOP / "docs/language.md").read_text()
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"(?s)```.*?```|`.*?`", text))))
+    models = [kind for _, kind in inspect.getmembers(procedure, inspect.isclass) if issubclass(kind, Strict)]
+    assert {*FUNCTIONS, *(key for model in models for key in model.model_fields)} - words == set()
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
