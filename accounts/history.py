@@ -34,6 +34,18 @@ ACTIONS = {
     "published": _("Published"),
     "revoked": _("Revoked"),
 }
+# What the workflows log that is no model's field.
+_FIELDS = {
+    "state": _("Status"),
+    "status": _("Status"),
+    "snapshot": _("Snapshot"),
+    "number": _("Number"),
+    "instrument": _("Instrument"),
+    "procedure": _("Procedure"),
+    "file": _("File"),
+    "cells": _("Cells filled in"),
+}
+_STATES = ACTIONS | {"draft": _("Draft"), "pending": _("Being issued"), "valid": _("Valid")}
 
 
 def _field_name(change: audit.Change) -> str:
@@ -43,7 +55,7 @@ def _field_name(change: audit.Change) -> str:
         app, model, name = change["field"].split(".")
         label = str(capfirst(apps.get_model(app, model)._meta.get_field(name).verbose_name))
     except (ValueError, LookupError, FieldDoesNotExist):
-        label = change["field"]
+        label = str(_FIELDS.get(change["field"], change["field"]))
     return f"{change['of']} · {label}" if "of" in change else label
 
 
@@ -57,11 +69,16 @@ def _shown(value: Any) -> str:
     return ("✓" if value else "✗") if isinstance(value, bool) else str(value)
 
 
-def describe(entry: AuditEntry) -> str:
-    return "\n".join(
-        f"{_field_name(c)}: {_shown(c.get('old_shown', c['old']))} → {_shown(c.get('new_shown', c['new']))}"
-        for c in entry.changes
-    )
+def _side(change: audit.Change, side: str, whole: bool) -> str:
+    value = change.get(f"{side}_shown", change[side])
+    if change["field"] == "cells" and value and not whole:
+        return str(len(value))
+    return str(_STATES.get(value, _shown(value))) if change["field"] in ("state", "status") else _shown(value)
+
+
+def describe(entry: AuditEntry, whole: bool = False) -> str:
+    """Only the export lists each cell that a record was opened with."""
+    return "\n".join(f"{_field_name(c)}: {_side(c, 'old', whole)} → {_side(c, 'new', whole)}" for c in entry.changes)
 
 
 COLUMNS = [
@@ -72,6 +89,7 @@ COLUMNS = [
     Column(_("Subject"), "subject_name"),
     Column(_("Changes"), describe),
     Column(_("Reason"), "reason"),
+    Column(_("In full"), lambda entry: describe(entry, whole=True), on_page=False),
     Column("SHA-256", "hash", on_page=False),
 ]
 

@@ -28,7 +28,7 @@ class ConfirmationForm(forms.Form):
                 if bound != "change_per_hour" or quantity == "temperature":
                     key = f"{quantity}_{bound}"
                     self.fields[key] = FigureField(
-                        label=f"{local(name)}, {word} / {unit}",
+                        label=f"{local(name)} · {word} / {unit}",
                         signed=bound != "change_per_hour",
                         initial=limits[quantity].get(bound),
                         required=procedure.environment_from_laboratory and key in _ALWAYS_STATED,

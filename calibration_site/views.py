@@ -108,7 +108,7 @@ def _staff_panels(user: User) -> Iterator[Panel]:
         yield _panel(_("Standards due"), standards_due(horizon), standard_columns(), reverse("due") + "?of=standards")
     if user.has_role(Role.MANAGER):
         yield _panel(_("Instruments due"), certificates_due(horizon), certificates, reverse("due"))
-        empty = _("No certificate has been issued yet.")
+        empty = _("No certificate has been issued yet. A technician starts one with “New record”.")
         yield _panel(
             _("Latest certificates"), visible(user).order_by("-id"), certificates, reverse("certificates"), empty
         )

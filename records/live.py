@@ -21,6 +21,7 @@ from web.charts import line_chart
 from web.forms import local
 
 _STRUCTURAL = re.compile(r"(standards|layout)\..*|sections\.[^.]+\.[^.]+(\.rows|\.phase)?")
+_NOT_BLOCKING = ("deviation", "warning", "note")
 _UNFINISHED = ("blank", "too_few", "reading_count", "point_count", "missing_section", "deviation_needed")
 
 
@@ -52,11 +53,13 @@ def live_state(evaluation: Evaluation, person: User) -> dict[str, Any]:
     }
     blank = [problem for problem in problems if problem.code == "blank"]
     addresses = Addresses(procedure, record.cells, shown := figures(sheet, outcome))
-    named = blank if len(blank) <= 3 else []
+    # Many blanks are counted; a blank outside the readings is named all the same, since it is easily overlooked.
+    named = blank if len(blank) <= 3 else [p for p in blank if p.path.startswith(("standards.", "instrument."))][:4]
+    others = {(p.text, "" if p.code == "low_ratio" else p.path): p for p in problems if p.level in _NOT_BLOCKING}
     context = {
         "blockers": listed([p for p in blockers(problems) if p.code != "blank"][:12] + named, addresses),
-        "blank": [] if named else blank,
-        "others": listed([p for p in problems if p.level in ("deviation", "warning", "note")][:20], addresses),
+        "blank": [problem for problem in blank if problem not in named],
+        "others": listed(list(others.values())[:20], addresses),
         "verdict": outcome.verdict,
     }
     return {

@@ -22,8 +22,10 @@ def release_check(evaluation: Evaluation, person: User) -> list[Problem]:
     record = evaluation.record
     problems = [*evaluation.all_problems(), *_header(record), *_authority(evaluation, person)]
     problems += _printable(evaluation, person)
-    if not record.deviation and any(problem.level == "deviation" for problem in problems):
-        text = say("The calibration departs from the procedure. State the deviation; the certificate prints it.")
+    if not record.deviation and (cause := next((p.text for p in problems if p.level == "deviation"), None)):
+        text = say(
+            "{cause} That departs from the procedure. State the deviation; the certificate prints it.", cause=cause
+        )
         problems.append(_block("deviation_needed", "header.deviation", text))
     if (
         record.is_frozen

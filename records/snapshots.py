@@ -158,6 +158,8 @@ def _printed(record: Record, content: Content) -> dict[str, tuple[Text, str]]:
     procedure = record.procedure.definition
     addresses = addresses_of(procedure, content)
     for result in content.outcome.results:
+        if result.item not in (procedure.sections[result.section].certificate.show or [result.item]):
+            continue
         path = cell_path(content.sheet, f"sections.{result.key}")
         place = addresses.describe(path.rpartition(".")[0]) or ""
         expanded = f", U = {result.reported.U} {result.unit}" if result.reported.U else ""

@@ -55,7 +55,7 @@ def check_environment(scope: SheetScope, log: EnvironmentLog) -> None:
             hours = max((clock[1] - clock[0]) % 86400 / 3600, Fraction(1))
             if (rate := Fraction(abs(readings[1] - readings[0])) / hours) > limits.change_per_hour:
                 text = say(
-                    "{name} changed by {rate} {unit} an hour; the limit is {limit}.",
+                    "{name} changed by {rate} {unit} an hour; the limit is {limit} {unit} an hour.",
                     name=name,
                     rate=significant(rate, 3),
                     unit=unit,

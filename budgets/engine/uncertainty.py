@@ -78,7 +78,7 @@ def variance(readings: Sequence[Fraction]) -> Fraction:
 
 def bessel(readings: Sequence[Fraction]) -> Uncertainty:
     s = math.sqrt(variance(readings))
-    method = say("Bessel deviation of {count} readings, s = {s}", count=len(readings), s=significant(s, 4))
+    method = say("Standard deviation of {count} readings, s = {s}", count=len(readings), s=significant(s, 4))
     return Uncertainty(u=s, type="A", figure=s, dof=len(readings) - 1, method=method)
 
 

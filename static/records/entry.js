@@ -195,6 +195,7 @@ byId("check").addEventListener("click", async () => {
   await flush();
   paint(live, strict);
   (sheet.querySelector(".message.error, .message.block") ?? document.querySelector(".release")).scrollIntoView({ block: "center" });
+  sheet.querySelector('[aria-invalid="true"]')?.focus({ preventScroll: true });
 });
 
 // Whatever leaves this page for the server waits until the typing is there too.

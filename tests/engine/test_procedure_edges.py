@@ -293,3 +293,10 @@ def test_loads_must_reach_the_capacity():
     data = sheet("moisture-analyser")
     del data["sections"]["weighing"][4:]
     assert {problem.code for problem in compute(data).at_level("deviation")} == {"point_count", "check"}
+
+
+def test_a_misplaced_decimal_point_in_a_weighing_is_flagged():
+    typed = sheet("moisture-analyser")
+    typed["sections"]["weighing"][3]["indication"] = "200.01"
+    flagged = [problem.path for problem in compute(typed).warnings if "slip" in problem.message]
+    assert flagged == ["sections.weighing.3.indication"]
