@@ -185,8 +185,9 @@ def test_a_log_dropped_on_a_point(page):
 def test_weights_are_picked_on_a_tablet(lab, visit):
     page = visit(lab, lab.call("session_of", "technician"), viewport={"width": 820, "height": 1180}, has_touch=True)
     page.goto(f"/records/{lab.call('blank_record', 'moisture-analyser', 'moisture')}/")
-    page.locator(".weights summary").tap()
+    first_load = page.locator(".weights").nth(1)  # the repeatability's weights come before it
+    first_load.locator("summary").tap()
     for weight in ("50 g · W-08", "20 mg · W-03"):
-        page.locator(".weights").get_by_label(weight).tap()
+        first_load.get_by_label(weight).tap()
     expect(figure(page, "sections.weighing.p1.load:value")).to_have_text("50.020")
     assert page.evaluate("document.documentElement.scrollWidth") <= 820
