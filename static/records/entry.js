@@ -92,6 +92,8 @@ async function take(answer, sent) {
   }
   restore();
   paint(live, strict);
+  // "Not submitted" is stale once nothing blocks the record.
+  if (document.querySelector(".release .notice.success")) document.querySelector(".flash.error")?.remove();
 }
 
 function show(control, text) {
