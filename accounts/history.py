@@ -73,7 +73,7 @@ def _side(change: audit.Change, side: str, whole: bool) -> str:
     value = change.get(f"{side}_shown", change[side])
     if change["field"] == "cells" and value and not whole:
         return str(len(value))
-    return str(_STATES.get(value, _shown(value))) if change["field"] in ("state", "status") else _shown(value)
+    return str(_STATES.get(_shown(value), _shown(value))) if change["field"] in ("state", "status") else _shown(value)
 
 
 def describe(entry: AuditEntry, whole: bool = False) -> str:
