@@ -9,6 +9,8 @@ from django.db import connection, models, transaction
 from django.utils import timezone
 
 from accounts.models import AuditEntry, AuditHead, User
+from common.problems import Refusal
+from common.text import say
 
 Change = dict[str, Any]
 _NEVER_LOGGED = {"id", "password", "last_login", "revision"}
@@ -51,6 +53,12 @@ def log(
     entry.save(force_insert=True)
     AuditHead.objects.filter(pk=1).update(sequence=entry.id, hash=entry.hash)
     return entry
+
+
+def need_reason(reason: str) -> str:
+    if not reason.strip():
+        raise Refusal(say("Give a reason."), "reason", "reason")
+    return reason.strip()
 
 
 def change(field: str, old: Any, new: Any) -> Change:

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import STAFF, Laboratory, StoredFile, User
 from accounts.uploads import keep_picture
-from web.forms import Upload, as_validation_error, reason_field
+from web.forms import EditForm, Upload, as_validation_error, reason_field
 
 
 class Picture(Upload):
@@ -22,7 +22,7 @@ class Picture(Upload):
             return upload and keep_picture(upload[1], self.longest_side)
 
 
-class PicturesForm(forms.ModelForm):
+class PicturesForm(EditForm):
     """A field `new_x` replaces the instance's picture `x`, and a box beside it removes that."""
 
     def __init__(self, **options: Any) -> None:

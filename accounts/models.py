@@ -1,4 +1,3 @@
-import hashlib
 import json
 from typing import IO, Any
 
@@ -14,12 +13,9 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.append_only import AppendOnly
 from accounts.numbering import validate_pattern
+from common.hashing import digest
 from common.problems import Refusal
 from common.text import say
-
-
-def digest(content: str | bytes) -> str:
-    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
 
 
 class StoredFile(models.Model):
@@ -80,6 +76,8 @@ class Role(models.TextChoices):
 
 
 STAFF = (Role.TECHNICIAN, Role.REVIEWER, Role.SIGNATORY, Role.MANAGER)
+KEEPERS = (Role.TECHNICIAN, Role.MANAGER)  # of the register
+SIGNERS = (Role.REVIEWER, Role.SIGNATORY)
 
 
 class User(AbstractBaseUser):
@@ -113,8 +111,8 @@ class User(AbstractBaseUser):
         """For templates: `user.can.technician`, and the groups that pages are shown to."""
         return {role.value: self.has_role(role) for role in Role} | {
             "staff": self.has_role(*STAFF),
-            "register": self.has_role(Role.TECHNICIAN, Role.MANAGER),
-            "sign": self.has_role(Role.REVIEWER, Role.SIGNATORY),
+            "register": self.has_role(*KEEPERS),
+            "sign": self.has_role(*SIGNERS),
         }
 
     def role_names(self) -> str:

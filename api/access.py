@@ -7,8 +7,9 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 
-from accounts.models import User, digest
+from accounts.models import User
 from api.models import Token
+from common.hashing import digest
 
 
 class TokenAuthentication(BaseAuthentication):

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.forms import BaseForm
 from rest_framework import serializers
 
-from common.problems import Refusal, unknown_key
+from common.problems import Refusal, stale, unknown_key
 from common.text import say
 from web.forms import local
 
@@ -26,6 +27,11 @@ def valid(serializer_class: type[serializers.Serializer], request: Any, **option
     return dict(serializer.validated_data)
 
 
+def require_valid(form: BaseForm) -> None:
+    if not form.is_valid():
+        raise serializers.ValidationError({field: list(errors) for field, errors in form.errors.items()})
+
+
 def version_field() -> serializers.CharField:
     return serializers.CharField(required=False, help_text="Send back the one that you read. A stale write gets 409.")
 
@@ -34,7 +40,7 @@ def require_version(sent: str | None, current: object) -> None:
     if sent is None:
         raise Refusal(say("This is required and is missing."), "required", "version")
     if sent != str(current):
-        raise Refusal(say("Someone else has changed this since you opened it. Nothing was saved."), "stale", "version")
+        raise stale("version")
 
 
 class ReasonSerializer(StrictSerializer):

@@ -28,15 +28,13 @@ def described(problem: Problem) -> dict[str, Any]:
 
 
 def within(field: str, error: InputError | Refusal) -> InputError:
-    problems = error.problems if isinstance(error, InputError) else [error.at()]
-    return InputError(problem.model_copy(update={"path": join_path(field, problem.path)}) for problem in problems)
+    return InputError(problem.moved_to(join_path(field, problem.path)) for problem in error.problems)
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal | InputError):
-        problems = error.problems if isinstance(error, InputError) else [error.at()]
-        status = 409 if problems[0].code in _CONFLICTS else 400
-        return Response({"errors": [described(problem) for problem in problems]}, status)
+        status = 409 if error.problems[0].code in _CONFLICTS else 400
+        return Response({"errors": [described(problem) for problem in error.problems]}, status)
     if response := exception_handler(error, context):
         response.data = {"errors": list(_flattened(response.data, ""))}
     return response

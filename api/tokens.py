@@ -3,8 +3,9 @@
 import secrets
 
 from accounts import audit
-from accounts.models import Role, User, digest
+from accounts.models import Role, User
 from api.models import Token
+from common.hashing import digest
 
 
 def create_token(user: User, name: str) -> str:

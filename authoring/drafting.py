@@ -10,9 +10,8 @@ from authoring.models import Draft
 from budgets.catalogue import add_version
 from budgets.engine.loading import MAX_SOURCE_LENGTH
 from budgets.models import ProcedureVersion
-from common.problems import InputError, Refusal
+from common.problems import InputError, Refusal, stale
 from common.text import say
-from instruments.register import need_reason
 
 APPROVERS = (Role.SIGNATORY, Role.MANAGER)
 
@@ -37,7 +36,7 @@ def _at(draft: Draft, revision: int | None, *states: Draft.State) -> Iterator[No
     with audit.changing():
         draft.refresh_from_db()
         if draft.state not in states or draft.revision != revision:
-            raise Refusal(say("Someone else has changed this since you opened it. Nothing was saved."), "stale")
+            raise stale()
         yield
         draft.revision += 1
         draft.save()
@@ -84,7 +83,7 @@ def publish(actor: User, draft: Draft, revision: int | None) -> ProcedureVersion
 def send_back(actor: User, draft: Draft, revision: int | None, reason: str) -> None:
     actor.require(*APPROVERS)
     with _at(draft, revision, Draft.State.PROPOSED):
-        draft.state, draft.returned_reason = Draft.State.OPEN, need_reason(reason)
+        draft.state, draft.returned_reason = Draft.State.OPEN, audit.need_reason(reason)
         audit.log(actor, "returned", draft, reason=reason)
 
 

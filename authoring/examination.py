@@ -4,8 +4,9 @@ import difflib
 from dataclasses import dataclass, field
 
 from budgets.engine.examples import Trial, run_examples
-from budgets.engine.loading import load, with_lines
+from budgets.engine.loading import load
 from budgets.engine.procedure import Procedure
+from budgets.engine.source_lines import with_lines
 from common.problems import InputError, Problem
 from common.text import say
 from printing.fonts import no_glyphs, unprintable

@@ -8,9 +8,10 @@ from django.db.models import Max
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import Role, User, digest
+from accounts.models import Role, User
 from budgets.engine.loading import load, shipped_sources
 from budgets.models import Confirmation, ProcedureSettings, ProcedureVersion
+from common.hashing import digest
 from common.problems import Refusal
 from common.text import say, shorten
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.budget import Budget
 from budgets.engine.free import compute_budget
 from budgets.models import SavedBudget
+from budgets.rounding_choices import ROUNDINGS, rounding_choice, rounding_rule
 from common.numbers import split_series
 from common.problems import InputError, Problem
 from web.fields import FigureField, RowsField
@@ -24,20 +25,6 @@ _KINDS = [
     ("pooled", _("Readings, pooled series")),
     ("exact", _("Exact")),
 ]
-ROUNDINGS = [
-    ("nearest-2", _("Two digits, to the nearest")),
-    ("up-2", _("Two digits, up")),
-    ("nearest-1", _("One digit, to the nearest")),
-    ("up-1", _("One digit, up")),
-]
-
-
-def rounding_choice(rule: dict[str, Any] | None) -> str:
-    return f"{rule.get('mode', 'nearest')}-{rule.get('digits') or 2}" if rule else ""
-
-
-def rounding_rule(choice: str) -> dict[str, str] | None:
-    return dict(zip(("mode", "digits"), choice.split("-"), strict=True)) if choice else None
 
 
 def _text(label: Any, length: int = 200, required: bool = False, **options: Any) -> forms.CharField:

@@ -3,13 +3,13 @@
 import secrets
 
 from accounts import audit
-from accounts.models import STAFF, User, digest
+from accounts.models import STAFF, User
 from budgets.engine.budget import Budget
 from budgets.engine.free import compute_budget
 from budgets.engine.monte_carlo import MonteCarlo, simulate
 from budgets.models import SavedBudget, Simulation
-from common.problems import Refusal
-from common.text import say
+from common.hashing import digest
+from common.problems import stale
 
 
 def save_budget(actor: User, budget: SavedBudget, revision: int | None = None) -> None:
@@ -20,7 +20,7 @@ def save_budget(actor: User, budget: SavedBudget, revision: int | None = None) -
         if budget.pk is None:
             budget.author = actor
         elif SavedBudget.objects.get(pk=budget.pk).revision != revision:
-            raise Refusal(say("Someone else has changed this since you opened it. Nothing was saved."), "stale")
+            raise stale()
         else:
             budget.revision = (revision or 0) + 1
         audit.save(actor, budget)

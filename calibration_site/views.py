@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.access import PUBLIC, Request, allow
-from accounts.models import Laboratory, Role, User
+from accounts.models import KEEPERS, SIGNERS, Laboratory, Role, User
 from authoring import drafting
 from authoring.models import Draft
 from authoring.views import DRAFT_COLUMNS
@@ -20,12 +20,13 @@ from certificates.due import certificates_due
 from certificates.models import Status
 from certificates.views.certificates import certificate_columns, visible
 from instruments import register
+from instruments.due import standards_due, warning_horizon
 from instruments.models import Instrument, Standard, Study
-from instruments.views.standards import standard_columns, standards_due, warning_horizon
+from instruments.views.standards import standard_columns
 from records.models import Record, State
 from records.search import with_names
 from records.views.lists import COLUMNS as RECORD_COLUMNS
-from records.views.review import QUEUE_COLUMNS, SIGNERS, waiting_for
+from records.views.review import QUEUE_COLUMNS, waiting_for
 from records.views.studies import study_columns
 from web.pages import Column, table
 
@@ -104,7 +105,7 @@ def _staff_panels(user: User) -> Iterator[Panel]:
     if user.has_role(*drafting.APPROVERS):
         proposed = [draft for draft in Draft.objects.filter(state=Draft.State.PROPOSED) if user.pk not in draft.editors]
         yield _panel(_("Procedures awaiting approval"), proposed, DRAFT_COLUMNS, reverse("drafts"))
-    if user.has_role(*register.KEEPERS):
+    if user.has_role(*KEEPERS):
         yield _panel(_("Standards due"), standards_due(horizon), standard_columns(), reverse("due") + "?of=standards")
     if user.has_role(Role.MANAGER):
         yield _panel(_("Instruments due"), certificates_due(horizon), certificates, reverse("due"))

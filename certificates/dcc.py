@@ -238,7 +238,7 @@ def _point(paper: Paper, section: Section, result: Result) -> list[Element]:
         sheet["sections"][result.section][result.point]
         | paper.content.outcome.figures[result.section][result.point].values
     )
-    for name in dict.fromkeys([*section.heading, *(section.certificate.show or [])]):
+    for name in dict.fromkeys([*section.heading, *section.printed]):
         if name not in section.results and isinstance(value := typed.get(name), str):
             label, unit = label_of(section, name)
             is_number = name not in section.fields or section.fields[name].kind == "number"

@@ -10,8 +10,8 @@ from accounts.models import Laboratory, Role, User
 from accounts.people import mail
 from certificates.models import Certificate, Certificates, Reminder, Status
 from common.text import say
+from instruments.due import standards_due, warning_horizon
 from instruments.models import Customer, Instrument
-from instruments.views.standards import standards_due, warning_horizon
 
 
 def refresh_due_date(instrument_id: int) -> None:

@@ -18,7 +18,6 @@ from certificates.models import Certificate, Status
 from certificates.paper import Paper
 from common.problems import Refusal
 from common.text import say
-from instruments.register import need_reason
 from records.models import Record
 
 SERIES_PREFIX = "certificate "
@@ -110,7 +109,7 @@ def _set_status(
 def withdraw(actor: User, certificate: Certificate, reason: str) -> None:
     """The file stays. The public page and the portal say that it no longer holds, and why."""
     actor.require(*WITHDRAWERS)
-    reason = need_reason(reason)
+    reason = audit.need_reason(reason)
     with audit.changing():
         certificate.refresh_from_db()
         if certificate.status not in (Status.VALID, Status.PENDING):

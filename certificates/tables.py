@@ -6,7 +6,6 @@ from typing import Any
 from budgets.engine.decisions import VERDICTS
 from budgets.engine.outcome import Outcome, Result
 from budgets.engine.procedure import Procedure, Section, fill_unit, label_of
-from budgets.templatetags.budget import limit
 from common.numbers import clean_number, significant
 from common.text import Text, say
 from records.cells import PHASES
@@ -48,7 +47,7 @@ class _Section:
         self.spec, self.instrument = spec, sheet.get("instrument", {})
         self.points: list[dict[str, Any]] = sheet["sections"].get(name, [])
         self.figures = outcome.figures.get(name, [])
-        self.show = spec.certificate.show or [*spec.heading, *spec.results]
+        self.show = spec.printed
         self.results = [result for result in outcome.results if result.section == name and result.item in self.show]
         self.judged = outcome.decision_rule != "none"
 
@@ -108,7 +107,7 @@ class _Section:
             own_k = f" (k = {significant(result.k, 3)})" if result.k and not heads[0].coverage else ""
             cells.append(Entry((result.reported.U or NONE) + own_k + (" *" if result.capability else "")))
         if len(cells) <= len(heads):
-            cells += [Entry(limit(result)), Entry(VERDICTS[result.verdict] if result.verdict else NONE)]
+            cells += [Entry(result.printed_limit), Entry(VERDICTS[result.verdict] if result.verdict else NONE)]
         return cells
 
     def _by_item(self, results: list[Result], caption: list[tuple[Entry, str]], phase: str | None) -> Table:

@@ -21,7 +21,7 @@ def trend_charts(certificates: Iterable[Certificate]) -> list[SafeString]:
         procedure = certificate.record.procedure.definition
         for (name, item, at), result in errors_by_point(certificate.snapshot.content.outcome, "as_found").items():
             section = procedure.sections[name]
-            if section.certificate.show is None or item in section.certificate.show:
+            if item in section.printed:
                 title = f"{local(section.title)} · {local(result.label)} / {result.unit}"
                 charts[title]["" if at is None else significant(at)].append((certificate.calibrated_on, result))
     return [_chart(title, lines) for title, lines in charts.items()]

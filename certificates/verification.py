@@ -7,12 +7,13 @@ from django.db.models import Max, Sum
 
 from accounts import audit
 from accounts.append_only import missing_triggers
-from accounts.models import Counter, StoredFile, digest
+from accounts.models import Counter, StoredFile
 from budgets.engine.compute import compute
 from budgets.engine.outcome import Result
 from budgets.models import ProcedureVersion
 from certificates.issuing import SERIES_PREFIX
 from certificates.models import Certificate
+from common.hashing import digest
 from common.problems import InputError, Refusal
 from records.models import Record, Signature, Snapshot, State
 

@@ -43,10 +43,8 @@ class FileCommand(BaseCommand):
 
 
 def _causes(error: InputError | Refusal | OSError, path: Path) -> list[str]:
-    if isinstance(error, InputError):
+    if not isinstance(error, OSError):
         return [str(problem) for problem in error.problems]
-    if isinstance(error, Refusal):
-        return [str(error.at())]
     other = error.filename and Path(error.filename) != path
     return [f"{error.filename}: {error.strerror}" if other else str(error.strerror or error)]
 

@@ -26,6 +26,9 @@ class Problem(BaseModel):
     def message(self) -> str:
         return self.text.en
 
+    def moved_to(self, path: str) -> "Problem":
+        return self.model_copy(update={"path": path})
+
     def __str__(self) -> str:
         return f"{self.path}: {self.text}" if self.path else str(self.text)
 
@@ -39,6 +42,11 @@ class Refusal(ValueError):
 
     def at(self, path: str = "") -> Problem:
         return Problem(code=self.code, path=self.path or path, text=self.text)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """As an InputError has them, for code that catches both."""
+        return [self.at()]
 
 
 class InputError(Exception):
@@ -62,3 +70,11 @@ def with_suggestion(text: Text, name: str, known: Iterable[str]) -> Text:
 def unknown_key(key: str, known: Iterable[str] = ()) -> Refusal:
     text = say("The key “{key}” is not known here.", key=shorten(key))
     return Refusal(with_suggestion(text, key, known), "unknown_key")
+
+
+def not_one_of(value: object, choices: Iterable[str]) -> Refusal:
+    return Refusal(say("“{value}” is not one of {choices}.", value=shorten(value), choices=", ".join(choices)))
+
+
+def stale(path: str = "") -> Refusal:
+    return Refusal(say("Someone else has changed this since you opened it. Nothing was saved."), "stale", path)

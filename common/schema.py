@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Pla
 from pydantic_core import ErrorDetails
 
 from common.numbers import parse_decimal, plain
-from common.problems import InputError, Problem, Refusal, join_path, unknown_key
+from common.problems import InputError, Problem, Refusal, join_path, not_one_of, unknown_key
 from common.text import Text, say, shorten
 
 MAX_DOCUMENT_BYTES = 5_000_000
@@ -59,7 +59,7 @@ def _problem(detail: ErrorDetails, path: str) -> Problem:
     if kind == "missing":
         return Problem(code="missing", path=place, text=say("This is required and is missing."))
     if kind == "literal_error":
-        text = say("“{value}” is not one of {choices}.", value=shorten(detail["input"]), choices=context["expected"])
+        text = not_one_of(detail["input"], [context["expected"]]).text
     elif kind in ("model_type", "dict_type"):
         text = say("This must be a set of keys and values.")
     elif kind in ("list_type", "tuple_type"):

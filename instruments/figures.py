@@ -6,6 +6,7 @@ from typing import Any
 
 from common.numbers import plain
 from common.problems import Refusal
+from common.standards import Use, choose_use
 from common.text import say
 from common.units import conversion
 from instruments.models import Calibration
@@ -30,7 +31,7 @@ def _comparable(calibration: Calibration) -> dict[object, Decimal]:
     return figures | ({"value": Decimal(calibration.value)} if calibration.value else {})
 
 
-def as_on_sheet(calibration: Calibration, unit: str, preferred: str) -> Figures:
+def as_on_sheet(calibration: Calibration, unit: str, preferred: Use) -> Figures:
     """In `unit`. `preferred` is how the procedure would use it where the register leaves that open."""
     standard = calibration.standard
     factor = conversion(standard.unit, unit or standard.unit)
@@ -40,8 +41,8 @@ def as_on_sheet(calibration: Calibration, unit: str, preferred: str) -> Figures:
     def scaled(figure: str | Decimal) -> str:
         return plain(Decimal(figure) * factor)
 
-    has_mpe, has_certificate = calibration.mpe or calibration.mpe_relative, calibration.U or calibration.points
-    use = standard.use or ("nominal" if has_mpe and (preferred == "nominal" or not has_certificate) else "certified")
+    has_mpe = bool(calibration.mpe or calibration.mpe_relative)
+    use = choose_use(standard.use, preferred, has_mpe, bool(calibration.U or calibration.points))
     drift = drift_since_previous(calibration)
     in_unit = {
         "value": (standard.nominal or calibration.value) if use == "nominal" else calibration.value,

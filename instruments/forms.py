@@ -14,12 +14,12 @@ from accounts.uploads import keep_scan
 from common.units import canonical_unit
 from instruments.models import Calibration, Customer, Instrument, Standard
 from web.fields import FigureField, RowsField
-from web.forms import DateInput, Upload, as_validation_error, reason_field
+from web.forms import DateInput, EditForm, Upload, as_validation_error, reason_field
 
 SignedFigure = partial(FigureField, signed=True)
 
 
-class EntryForm(forms.ModelForm):
+class EntryForm(EditForm):
     def together(self, first: str, second: str) -> bool:
         """Whether both are given. One without the other is an error."""
         given = [name for name in (first, second) if self.cleaned_data.get(name) or name in self.errors]

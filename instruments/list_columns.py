@@ -1,15 +1,9 @@
-"""The names that laboratories give the columns of their lists, and the figures that they write in one cell."""
+"""The names that laboratories give the columns of their lists."""
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
-from fractions import Fraction
 
-from common.numbers import fold, plain, significant
-from common.problems import Refusal
-from common.text import say, shorten
-from common.units import conversion
-from tabular.numerals import read_unit
+from common.numbers import fold
 
 _SERIAL = "出厂编号|编号|序列号|出厂号|仪器编号|器具编号|机身号|serial number|serial|serial no|serial nr|s/n|sn"
 _MODEL = "型号规格|型号|规格型号|规格|型号/规格|规格/型号|model|type|model no|model number"
@@ -71,8 +65,6 @@ NAMES: dict[str, dict[str, str]] = {
     },
 }
 COMBINED = ("range", "accuracy")
-_NUMBER = r"[+-]?\d+(?:\.\d+)?"
-_UNIT = r"[^\s\d()~,;±][^\s(),;~]*"
 
 
 def _key(name: str) -> str:
@@ -101,64 +93,7 @@ def rank(kind: str, field: str, header: str) -> int:
     return keys.index(_key(header)) if _key(header) in keys else len(keys)
 
 
-def header_notes(header: str) -> tuple[str, str]:
-    """The unit and the coverage factor in a name such as `扩展不确定度(mg, k=2)`."""
-    text = fold(header)
-    k = re.search(rf"k *= *({_NUMBER})", text)
-    words = re.findall(r"J/g|[^\s()\[\],;/±=\u4e00-\u9fff]+", text)
-    return next((word for word in words if word == "s" or (read_unit(word) and word not in ("K", "k"))), ""), k[
-        1
-    ] if k else ""
-
-
 def template_header(kind: str, chinese: bool) -> Sequence[str]:
     fields = [names.split("|") for field, names in NAMES[kind].items() if field not in COMBINED]
     english = [next(name for name in names if name.isascii()) for names in fields]
     return [names[0] for names in fields] if chinese else [name[0].upper() + name[1:] for name in english]
-
-
-def in_unit(text: str, unit: str) -> str:
-    """`0.16 mg` as a figure in `unit`. Anything else is left for the form to judge."""
-    match = re.fullmatch(rf"±? ?({_NUMBER}) ?({_UNIT})?", fold(text))
-    if not match or re.match(r"[eE][+-]?\d", match[2] or ""):
-        return text
-    factor = conversion(match[2], unit) if match[2] else Decimal(1)
-    if factor is None:
-        raise Refusal(say("“{value}” is not a number in {unit}.", value=shorten(text), unit=unit))
-    return plain(Decimal(match[1]) * factor)
-
-
-def as_fraction(text: str) -> str:
-    """A relative MPE written as `0.01 %`, `5 ppm` or `0.5 s/d`."""
-    match = re.fullmatch(rf"±? ?({_NUMBER}) ?(%|ppm|s/d)", fold(text))
-    divisors = {"%": 100, "ppm": 10**6, "s/d": 86400}
-    return significant(Fraction(match[1]) / divisors[match[2]], 4) if match else text
-
-
-def split_range(text: str) -> dict[str, str]:
-    """`(-60～500)℃`, `0 g to 620 g`, or one nominal value such as `5 g`."""
-    folded = re.sub(r"[()]", " ", fold(text)).strip()
-    if span := re.fullmatch(rf"({_NUMBER}) *({_UNIT})?? *(?:[~〜至到…-]|to|\.\.+) *({_NUMBER}) *({_UNIT})?", folded):
-        unit = span[4] or span[2] or ""
-        return {"range_low": f"{span[1]} {span[2] or unit}", "range_high": f"{span[3]} {unit}", "unit": unit}
-    if single := re.fullmatch(rf"({_NUMBER}) *({_UNIT})", folded):
-        return {"nominal": folded, "unit": single[2]}
-    raise Refusal(say("“{value}” is not a range such as (-60～500) ℃.", value=shorten(text)))
-
-
-def split_accuracy(text: str) -> dict[str, str]:
-    """`U=0.3℃ (k=2)`, `MPE: ±0.2 ℃`, `F1等级`, or several of them. Nothing in the cell may be left unread."""
-    rest, found = fold(text), {}
-    patterns = {
-        "k": rf"\bk *= *({_NUMBER})",
-        "by_point": rf"U *= *(\({_NUMBER}~{_NUMBER}\) *{_UNIT})",  # as an export sums up corrections by point
-        "U": rf"U *= *({_NUMBER} *(?:{_UNIT})?)",
-        "mpe": rf"(?:MPE *[:=]? *±?|±) *({_NUMBER} *(?:{_UNIT})?)",
-        "accuracy_class": r"(?:class +)?\b([EFM][123])(?:等级|级)?|([\w.]+ ?[等级])",
-    }
-    for field, pattern in patterns.items():
-        if match := re.search(pattern, rest):
-            found[field], rest = (match[1] or match[2]).strip(), rest.replace(match[0], " ", 1)
-    if re.search(r"\w", rest):
-        raise Refusal(say("“{value}” cannot be read as U with k, an MPE or a class.", value=shorten(text)))
-    return {} if "by_point" in found else found

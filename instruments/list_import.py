@@ -2,131 +2,33 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
-from itertools import islice
 from typing import Any
 
 from django.db import models, transaction
 from django.forms import model_to_dict
 
 from accounts import audit
-from accounts.models import User
+from accounts.models import KEEPERS, User
 from common.numbers import fold
 from common.problems import Refusal
-from common.text import Text, say, shorten
+from common.text import say, shorten
 from common.units import canonical_unit
-from instruments import list_columns, register
+from instruments import list_figures, register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
+from instruments.list_reading import Line, Listing
 from instruments.models import Calibration, Customer, Instrument, Standard
-from tabular.tables import Table, read_tables
 from tabular.times import parse_date
 from web.forms import local
 
-MAX_ROWS = 5000
-_FOOTER = re.compile(
-    r"(?i)(?:合计|总计|共|制表人?|编制人?|审核人?|填表人?|备注|注|说明|total|notes?|prepared by) ?(?:[:：\d].*)?"
-)
-_DITTO = ("同上", "〃", "″", '"', "ditto")
 _FIGURES = ("range_low", "range_high", "nominal", "resolution", "drift", "value", "U", "mpe", "at", "correction")
 _DATES = ("calibrated_on", "valid_until")
 _NOTHING = ("/", "-", "—", "--", "n/a", "N/A")
 
 
-@dataclass
-class Line:
-    """One row and what became of it: `new`, `known`, `skipped` or `error`."""
-
-    number: int
-    typed: dict[str, str]
-    outcome: str = "new"
-    notes: list[str] = field(default_factory=list)
-
-    def fail(self, note: str) -> None:
-        self.outcome = "error"
-        self.notes.append(note)
-
-
-@dataclass
-class Listing:
-    columns: dict[str, str]  # field → the file's name for it
-    ignored: list[str]
-    lines: list[Line]
-    warnings: list[Text]
-
-    def count(self, outcome: str) -> int:
-        return sum(line.outcome == outcome for line in self.lines)
-
-
-def read_listing(kind: str, content: bytes) -> Listing:
-    """Raises Refusal for a file that is no such list."""
-
-    def known(cells: list[str]) -> int:
-        return len({list_columns.field_of(kind, cell[:100]) for cell in cells} - {None})
-
-    def score(rows: Sequence[list[str]]) -> float:
-        return max(map(known, rows[:30]), default=0)
-
-    tables = read_tables(content, score, every_format=True)
-    heads = [(known(cells), table, line, cells) for table in tables for line, cells in islice(table.rows(), 30)]
-    best, table, start, header = max(heads, key=lambda head: head[0], default=(0, tables[0], 0, []))
-    if best < 2:
-        names = ", ".join(list_columns.template_header(kind, chinese=True)[:4])
-        raise Refusal(say("No row of column names was found, such as {names}. The template shows them.", names=names))
-    fields = [list_columns.field_of(kind, name) for name in header]
-    if kind == "instruments" and "serial" not in fields:  # Appendix A calls the serial number 设备编号
-        fields = ["serial" if name == "设备编号" else own for own, name in zip(fields, header, strict=True)]
-    for own in filter(None, set(fields)):
-        rivals = [index for index, other in enumerate(fields) if other == own]
-        surest, *rest = sorted(rivals, key=lambda index: list_columns.rank(kind, own, header[index]))
-        for index in rest:
-            if header[index] == header[surest]:
-                raise Refusal(say("Two columns are named “{name}”. Rename one.", name=header[index]))
-            fields[index] = None
-    columns = {own: name for own, name in zip(fields, header, strict=True) if own}
-    warnings = [warning.text for warning in table.warnings]
-    if others := {other.name for count, other, *_ in heads if count >= 2 and other is not table}:
-        warnings.append(
-            say(
-                "Only the sheet “{name}” was read, and not {others}.", name=table.name, others=", ".join(sorted(others))
-            )
-        )
-    ignored = [name for own, name in zip(fields, header, strict=True) if name and not own]
-    return Listing(columns, ignored, _lines(table, start, header, fields), warnings)
-
-
-def _lines(table: Table, start: int, header: list[str], fields: list[str | None]) -> list[Line]:
-    lines: list[Line] = []
-    for number, cells in table.rows():
-        if number <= start or not any(cells) or cells == header:
-            continue
-        line = Line(number, {own: _text(cell) for own, cell in zip(fields, cells, strict=False) if own})
-        line.typed |= {
-            own: lines[-1].typed.get(own, "") for own, text in line.typed.items() if lines and text in _DITTO
-        }
-        filled = [cell for cell in cells if cell]
-        if not any(line.typed.values()) or (len(filled) <= 3 and _FOOTER.fullmatch(filled[0])):
-            line.outcome = "skipped"
-        elif any(cells[len(header) :]):
-            line.fail(local(say("This row has more cells than there are column names.")))
-        lines.append(line)
-        if len(lines) > MAX_ROWS:
-            raise Refusal(say("A list has at most {limit} rows. Import it in parts.", limit=MAX_ROWS), "too_large")
-    if not lines:
-        raise Refusal(say("The list has no rows below its column names."))
-    return lines
-
-
-def _text(cell: str) -> str:
-    """People write '007 or ="007" to make a spreadsheet keep the zeros."""
-    guarded = re.fullmatch(r"""="(.*)"|'(\d.*)""", cell)
-    return " ".join((guarded[1] or guarded[2] or "" if guarded else cell).replace("\u200b", "").split())
-
-
 def import_listing(actor: User, kind: str, listing: Listing, commit: bool) -> None:
     """Fills in each line's outcome. A preview does all the same work and rolls it back, so the two cannot differ."""
-    actor.require(*register.KEEPERS)
+    actor.require(*KEEPERS)
     importer = _Importer(actor, listing)
     with audit.changing():
         getattr(importer, kind)([line for line in listing.lines if line.outcome == "new"])
@@ -156,9 +58,7 @@ class _Importer:
                 customer = self._add(line, CustomerForm, {"name": name, "address": typed["address"]}, None)
             elif name and customer is None:
                 line.fail(
-                    local(
-                        say("The customer “{name}” is not registered. Import it first, or give its address.", name=name)
-                    )
+                    say("The customer “{name}” is not registered. Import it first, or give its address.", name=name)
                 )
             if line.outcome != "error" and self._serial_is_whole(line):
                 months = re.sub(r" ?(个月|月|months?)$", "", fold(typed.get("interval_months", "")))
@@ -187,7 +87,7 @@ class _Importer:
             for other, own in rows[1:]:
                 other.outcome = "new" if varying else "known"
                 if any(own[key] != data.get(key) for key in own.keys() - varying if own[key]):
-                    other.fail(local(say("Row {row} gives other facts for the same entry.", row=line.number)))
+                    other.fail(say("Row {row} gives other facts for the same entry.", row=line.number))
             known = Standard.objects.filter(name=name, serial=serial, unit=unit, nominal=nominal).first()
             if standard := self._add(line, StandardForm, common, known):
                 before = standard.calibrations.filter(number=number).first()
@@ -197,9 +97,7 @@ class _Importer:
 
     def _serial_is_whole(self, line: Line) -> bool:
         if re.fullmatch(r"\d(?:[.,]\d+)?E\+\d+", serial := line.typed.get("serial", "")):
-            line.fail(
-                local(say("A spreadsheet has cut the serial number to “{value}”. Retype it as text.", value=serial))
-            )
+            line.fail(say("A spreadsheet has cut the serial number to “{value}”. Retype it as text.", value=serial))
         return line.outcome != "error"
 
     def _figures(self, line: Line) -> dict[str, str] | None:
@@ -209,15 +107,15 @@ class _Importer:
             # A column of its own outranks a cell that states several figures.
             source = {own: own for own in data}
             for key, split in (
-                ("range", list_columns.split_range),
-                ("accuracy", list_columns.split_accuracy),
-                ("U", list_columns.split_accuracy),
+                ("range", list_figures.split_range),
+                ("accuracy", list_figures.split_accuracy),
+                ("U", list_figures.split_accuracy),
             ):
                 if key in data and (key != "U" or "=" in data[key]):
                     cell = data.pop(key)
                     parts = split(re.sub(r"MPE ±[^;]*%\)?", "", cell) if "mpe_relative" in data else cell)
                     data, source = parts | data, dict.fromkeys(parts, key) | source
-            notes = {own: list_columns.header_notes(self.columns[source[own]]) for own in data}
+            notes = {own: list_figures.header_notes(self.columns[source[own]]) for own in data}
             data["unit"] = canonical_unit(data.get("unit") or notes.get("range_high", notes.get("nominal", ("",)))[0])
             if "U" in data and notes["U"][1]:
                 data.setdefault("k", notes["U"][1])
@@ -226,7 +124,7 @@ class _Importer:
             for key in data.keys() & {*_FIGURES, "mpe_relative"}:
                 figure = data[key].strip() + (notes[key][0] if data[key].strip()[-1].isdigit() else "")
                 data[key] = (
-                    list_columns.in_unit(figure, data["unit"]) if key in _FIGURES else list_columns.as_fraction(figure)
+                    list_figures.in_unit(figure, data["unit"]) if key in _FIGURES else list_figures.as_fraction(figure)
                 )
             for key in data.keys() & _DATES:
                 data[key] = parse_date(data[key], self.dates).isoformat()
@@ -255,18 +153,14 @@ class _Importer:
             return form.instance
         line.outcome = "known"
         if isinstance(known, Instrument) and known in self.added:
-            line.fail(
-                local(say("An earlier row has the same customer, model and serial number. Give each its own number."))
-            )
+            line.fail(say("An earlier row has the same customer, model and serial number. Give each its own number."))
         differing = [
             str(form[name].label)
             for name in form.fields
             if data.get(name) and name in stored and not _same(stored[name], getattr(known, name))
         ]
         if differing and known in self.added:
-            line.fail(
-                local(say("An earlier row gives the same entry with another {names}.", names=", ".join(differing)))
-            )
+            line.fail(say("An earlier row gives the same entry with another {names}.", names=", ".join(differing)))
         elif differing:
             line.notes.append(
                 local(say("The register has another {names}, which is kept.", names=", ".join(differing)))

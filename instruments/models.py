@@ -11,22 +11,12 @@ from django.db.models.functions import Concat
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User, optional_file
+from accounts.models import Role, User, optional_file
 from common.numbers import plain
 
 
 def figure(label: Any, help_text: Any = "") -> Any:
     return models.CharField(label, max_length=50, blank=True, help_text=help_text)
-
-
-def interval_field() -> Any:
-    return models.PositiveSmallIntegerField(
-        _("Agreed interval in months"),
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(1), MaxValueValidator(120)],
-        help_text=_("Only where the customer has agreed to one. The certificate then prints it."),
-    )
 
 
 class Customer(models.Model):
@@ -56,6 +46,12 @@ class Contact(models.Model):
         return self.user.username
 
 
+class Instruments(models.QuerySet["Instrument"]):
+    def visible_to(self, user: User) -> "Instruments":
+        """A customer sees their own."""
+        return self.filter(customer=user.contact.customer_id) if user.has_role(Role.CUSTOMER) else self
+
+
 class Instrument(models.Model):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="instruments", verbose_name=_("Customer"))
     name = models.CharField(_("Name"), max_length=200)
@@ -63,13 +59,21 @@ class Instrument(models.Model):
     serial = models.CharField(_("Serial number"), max_length=100)
     maker = models.CharField(_("Maker"), max_length=200)
     asset_number = models.CharField(_("Customer's asset number"), max_length=100, blank=True)
-    interval_months = interval_field()
+    interval_months = models.PositiveSmallIntegerField(
+        _("Agreed interval in months"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(120)],
+        help_text=_("Only where the customer has agreed to one. The certificate then prints it."),
+    )
     # What a search looks through. Reading one narrow index is several times faster than reading four columns.
     words = models.GeneratedField(
         expression=Concat("name", Value(" "), "model", Value(" "), "serial", Value(" "), "asset_number"),
         output_field=models.TextField(),
         db_persist=True,
     )
+
+    objects = Instruments.as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["words"])]

@@ -5,26 +5,19 @@ from datetime import date
 from django.utils import timezone
 
 from accounts import audit, people
-from accounts.models import STAFF, Role, User
+from accounts.models import KEEPERS, STAFF, Role, User
 from common.problems import Refusal
 from common.text import say
 from instruments.models import Calibration, Contact, Customer, Instrument, Standard, Study
 
-KEEPERS = (Role.TECHNICIAN, Role.MANAGER)
 STUDY_APPROVERS = (Role.REVIEWER, Role.SIGNATORY, Role.MANAGER)
-
-
-def need_reason(reason: str) -> str:
-    if not reason.strip():
-        raise Refusal(say("Give a reason."), "reason", "reason")
-    return reason.strip()
 
 
 def save(actor: User, entry: Customer | Instrument | Standard | Calibration, reason: str = "") -> None:
     """Results rest on standards, so changing one needs a reason."""
     actor.require(*KEEPERS)
     if entry.pk and isinstance(entry, Standard | Calibration):
-        reason = need_reason(reason)
+        reason = audit.need_reason(reason)
     audit.save(actor, entry, reason, under=entry.standard if isinstance(entry, Calibration) else None)
 
 
@@ -42,7 +35,7 @@ def set_status(actor: User, standard: Standard, status: str, since: date | None,
         standard.refresh_from_db()
         standard.status = status
         standard.status_since = None if status == Standard.Status.IN_USE else since or timezone.localdate()
-        audit.save(actor, standard, need_reason(reason))
+        audit.save(actor, standard, audit.need_reason(reason))
 
 
 def invite_contact(actor: User, customer: Customer, user: User) -> None:
@@ -75,4 +68,4 @@ def withdraw_study(actor: User, study: Study, reason: str) -> None:
     with audit.changing():
         study.refresh_from_db()
         study.withdrawn = True
-        audit.save(actor, study, need_reason(reason))
+        audit.save(actor, study, audit.need_reason(reason))

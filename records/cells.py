@@ -16,12 +16,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from budgets.editor import ROUNDINGS
 from budgets.engine.decisions import RULES
 from budgets.engine.procedure import MAX_READINGS, FieldSpec, Procedure, Section, channel_name, fill_unit, label_of
 from budgets.engine.sheet import AMBIENT
+from budgets.rounding_choices import ROUNDINGS
 from common.numbers import clean_number, fold, split_series
-from common.problems import Refusal
+from common.problems import Refusal, not_one_of
 from common.text import Text, say, shorten
 
 Cells = Mapping[str, str]
@@ -69,9 +69,7 @@ class Address:
                     return day.isoformat()
             raise Refusal(say("“{value}” is not a date such as 2026-03-09.", value=shorten(text)))
         if self.kind == "choice" and text not in self.choices:
-            raise Refusal(
-                say("“{value}” is not one of {choices}.", value=shorten(text), choices=", ".join(self.choices))
-            )
+            raise not_one_of(text, self.choices)
         if self.kind in _PATTERNS and not re.fullmatch(_PATTERNS[self.kind], text, re.ASCII):
             raise Refusal(say("“{value}” is not a number.", value=shorten(text)))
         return fold(text) if self.kind == "time" else text

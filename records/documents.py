@@ -5,15 +5,13 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.outcome import Result
 from budgets.engine.procedure import Procedure
 from budgets.report import Chapter, report_pdf
-from common.text import Text
 from printing.fonts import spelled_out
 from printing.pdf import document_html, render_pdf
-from records.cells import HEADER, PHASES, Addresses, joined
+from records.cells import HEADER, joined
 from records.content import Content
-from records.figures import addresses_of, result_path
+from records.figures import addresses_of, result_title
 from records.form import Form
 from records.models import Record, Signature, State
 from records.sheets import to_cells
@@ -29,7 +27,7 @@ def read_only_form(procedure: Procedure, content: Content) -> Form:
 
 
 def signatures_of(record: Record) -> dict[str, Signature]:
-    found: Iterable[Signature] = record.snapshot.signatures.all() if record.is_frozen and record.snapshot else ()
+    found: Iterable[Signature] = record.frozen.signatures.all() if record.frozen else ()
     return {signature.step: signature for signature in found}
 
 
@@ -49,14 +47,6 @@ def raw_record_pdf(record: Record) -> bytes:
     context = page_context(record, content) | {"form": read_only_form(record.procedure.definition, content)}
     context["draft"] = record.state != State.APPROVED
     return render_pdf(spelled_out(document_html("records/raw_record.html", context)), "record")
-
-
-def result_title(addresses: Addresses, content: Content, result: Result) -> Text:
-    place = addresses.describe(result_path(content.sheet, result).rpartition(".")[0])
-    section = addresses.procedure.sections[result.section]
-    return joined(
-        place if place and result.point is not None else section.title, PHASES.get(result.phase or "", ""), result.label
-    )
 
 
 def uncertainty_report_pdf(record: Record) -> bytes:

@@ -131,8 +131,8 @@ def save_cells(
         if not Record.objects.filter(pk=record.pk, revision=record.revision, state=record.state).exists():
             record.refresh_from_db()
         saved = Saved(was_current=revision in (None, record.revision))
-        if edits and record.state != State.DRAFT:
-            raise Refusal(say("This record is no longer a draft, so it cannot be changed."), "not_draft")
+        if edits:
+            record.require_draft()
         editor = _Editor(record, saved)
         for edit in edits:
             try:
@@ -172,7 +172,7 @@ class _Editor:
         if len(self.cells) >= MAX_CELLS and not old:
             raise Refusal(say("A record holds at most {limit} cells.", limit=MAX_CELLS), "too_large")
         if address.kind == "point" and not old and len(point_ids(self.cells, parts[1])) >= MAX_POINTS:
-            raise Refusal(say("{name}: at most {limit} point(s) are allowed.", name=address.label, limit=MAX_POINTS))
+            raise self.addresses.procedure.sections[parts[1]].too_many_points()
         if address.kind == "point" and not new:
             self._clear_point(edit.path)
         self._set(edit.path, address, new, continues=edit.typing and new.startswith(old))

@@ -57,7 +57,7 @@ class Evaluation:
             for problem in (*self.outcome.errors, *self.outcome.warnings)
             if problem.path not in unfilled or problem.code not in ("blank", "missing_study")
         ]
-        return [p.model_copy(update={"path": cell_path(self.sheet, p.path)}) for p in (*own, *computed)]
+        return [p.moved_to(cell_path(self.sheet, p.path)) for p in (*own, *computed)]
 
     def block(self, code: str, path: str, text: Text) -> None:
         self.problems.append(Problem(code=code, path=path, text=text, level="block"))
@@ -84,8 +84,7 @@ def evaluate(record: Record) -> Evaluation:
 
     confirmation = confirmation_of(record.procedure)
     sheet["environment_limits"] = confirmation.environment_limits if confirmation else None
-    items = {f"{name}.{item}" for name, section in procedure.sections.items() for item in section.results}
-    sheet["capabilities"] = [row for row in evaluation.settings.capabilities if row["item"] in items]
+    sheet["capabilities"] = [row for row in evaluation.settings.capabilities if row["item"] in procedure.items]
     evaluation.outcome = compute_draft(validate(CheckedSheet, sheet), procedure)
     _check_studies_fit(evaluation)
     for path, text in wiring.faults(procedure, sheet):

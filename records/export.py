@@ -11,7 +11,8 @@ from common.numbers import parse_decimal
 from common.problems import Refusal
 from records.cells import Addresses
 from records.content import Content
-from records.documents import read_only_form, result_title
+from records.documents import read_only_form
+from records.figures import result_title
 from records.models import Record
 from records.snapshots import content_of
 from tabular.writing import Sheets

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from budgets.engine.outcome import Outcome, Result, Shown
 from budgets.engine.procedure import Procedure
-from records.cells import Addresses
+from common.text import Text
+from records.cells import PHASES, Addresses, joined
 from records.content import Content
 from records.sheets import Sheet, cell_path, to_cells
 
@@ -32,6 +33,14 @@ def figures(sheet: Sheet, outcome: Outcome) -> dict[str, str]:
 
 def addresses_of(procedure: Procedure, content: Content) -> Addresses:
     return Addresses(procedure, to_cells(procedure, content.sheet), figures(content.sheet, content.outcome))
+
+
+def result_title(addresses: Addresses, content: Content, result: Result) -> Text:
+    place = addresses.describe(result_path(content.sheet, result).rpartition(".")[0])
+    section = addresses.procedure.sections[result.section]
+    return joined(
+        place if place and result.point is not None else section.title, PHASES.get(result.phase or "", ""), result.label
+    )
 
 
 def _texts(key: str, shown: Shown) -> Iterator[tuple[str, str]]:

@@ -7,11 +7,11 @@ from typing import Any, Protocol
 
 from django.utils.translation import gettext as _
 
-from budgets.editor import ROUNDINGS
 from budgets.engine.compute import USUAL_COUNT
 from budgets.engine.decisions import RULES
 from budgets.engine.outcome import Outcome
 from budgets.engine.procedure import MAX_READINGS, FieldSpec, Procedure, Role, Section
+from budgets.rounding_choices import ROUNDINGS
 from common.text import Text, say
 from records import wiring
 from records.cells import ANSWERS, HEADER, MOMENTS, PHASES, Addresses, Cells, point_ids, under

@@ -8,12 +8,13 @@ from statistics import fmean, median
 
 from scipy.special import stdtrit
 
-from accounts.models import digest
 from budgets.engine.outcome import Outcome, Result
 from budgets.engine.procedure import Procedure
+from common.hashing import digest
 from common.numbers import decimals_of, parse_decimal, plain
 from common.problems import Problem, Refusal
 from common.text import Text, say
+from records.figures import result_path
 from records.models import Record, SeriesPrint, State
 from records.sheets import Sheet, cell_path
 
@@ -29,7 +30,7 @@ def _fields(procedure: Procedure, sheet: Sheet, *kinds: str) -> Iterator[tuple[d
     """Each field's columns of numbers by path, and the point's set value where that is in the same unit."""
     for name, points in sheet["sections"].items():
         section = procedure.sections[name]
-        at = section.at.value if section.at and section.at.kind == "name" and section.at.value in section.fields else ""
+        at = section.set_point
         for point in points:
             for key, spec in section.of_kind("series", "channels", *kinds):
                 path, typed = f"sections.{name}.{point['id']}.{key}", point.get(key) or []
@@ -77,7 +78,7 @@ def beyond_limits(sheet: Sheet, outcome: Outcome) -> list[Problem]:
     return [
         _hint(
             "beyond_limit",
-            cell_path(sheet, f"sections.{result.key}").rpartition(".")[0],
+            result_path(sheet, result).rpartition(".")[0],
             say(
                 "{name} of {value} {unit} is beyond the reference limit.",
                 name=result.label,

@@ -2,22 +2,20 @@
 
 import json
 import re
-from contextlib import suppress
 from typing import Any
 
 from django.template.loader import render_to_string
-from django.utils.translation import gettext as _
 
-from accounts.models import User, digest
-from budgets.engine.procedure import Procedure
+from accounts.models import User
+from common.hashing import digest
 from common.problems import Problem
 from records.cells import Addresses, Cells
+from records.charts import channel_charts
 from records.evaluation import Evaluation
 from records.figures import figures
 from records.hints import beyond_limits, odd_readings
 from records.release import blockers, release_check
-from records.sheets import Sheet, cell_path
-from web.charts import line_chart
+from records.sheets import cell_path
 from web.forms import local
 
 _STRUCTURAL = re.compile(r"(standards|layout)\..*|sections\.[^.]+\.[^.]+(\.rows|\.phase)?")
@@ -91,27 +89,5 @@ def _shape(evaluation: Evaluation) -> str:
     }
     picked = sorted({calibration.pk for found in evaluation.calibrations.values() for calibration in found})
     layout = outcome.layout and outcome.layout.model_dump(mode="json")
-    return digest(json.dumps([structural, texts, layout, outcome.counts, picked, str(evaluation.day)], sort_keys=True))[
-        :16
-    ]
-
-
-def channel_charts(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
-    """By `chart:` and the path of the point."""
-    charts: dict[str, str] = {}
-    for name, points in sheet["sections"].items():
-        for key, spec in procedure.sections[name].of_kind("channels"):
-            for point in points:
-                lines = {channel: _plotted(cells) for channel, cells in point.get(key, {}).items()}
-                title = _("%(name)s by reading") % {"name": local(spec.label)}
-                charts[f"chart:sections.{name}.{point['id']}"] = line_chart(title, lines)
-    return charts
-
-
-def _plotted(cells: list[str]) -> list[tuple[float, float]]:
-    points = []
-    for row, text in enumerate(cells, 1):
-        with suppress(ValueError):
-            if abs(value := float(text)) < 1e100:
-                points.append((float(row), value))
-    return points
+    shape = [structural, texts, layout, outcome.counts, picked, str(evaluation.day)]
+    return digest(json.dumps(shape, sort_keys=True))[:16]

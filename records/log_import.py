@@ -6,8 +6,9 @@ from decimal import Decimal
 from functools import lru_cache
 
 from accounts import audit
-from accounts.models import Role, StoredFile, User, digest
+from accounts.models import Role, StoredFile, User
 from budgets.engine.procedure import FieldSpec
+from common.hashing import digest
 from common.numbers import parse_decimal, plain, significant
 from common.problems import InputError, Refusal
 from common.text import Text, say
@@ -15,7 +16,7 @@ from common.units import canonical_unit
 from records import editing, wiring
 from records.cells import Addresses, under
 from records.evaluation import evaluate
-from records.models import Attachment, LoggerMapping, Record, State
+from records.models import Attachment, LoggerMapping, Record
 from tabular import sampling
 from tabular.channels import Channel
 from tabular.logs import Log, read_log
@@ -30,8 +31,7 @@ def stored_log(sha256: str, decimal_mark: Mark | None, sheet: str | None) -> Log
 def attach(actor: User, record: Record, name: str, content: bytes) -> Attachment:
     """It becomes part of the record only when readings are taken from it."""
     actor.require(Role.TECHNICIAN)
-    if record.state != State.DRAFT:
-        raise Refusal(say("This record is no longer a draft, so it cannot be changed."), "not_draft")
+    record.require_draft()
     try:
         read_log(content)
     except Refusal as refusal:
@@ -66,7 +66,9 @@ class Target:
         self.section, outcome = procedure.sections[name], evaluation.outcome
         self.standard_channels = wiring.standard_channels(evaluation.sheet)
         ramps = [(key, spec) for key, spec in self.section.fields.items() if spec.ramp]
-        self.key, self.spec = next(self.section.of_kind("channels"), None) or next(iter(ramps), None) or _nothing()
+        if not (fillable := [*self.section.of_kind("channels"), *ramps]):
+            raise Refusal(say("Nothing in this section comes from a logger."))
+        self.key, self.spec = fillable[0]
         self.columns: dict[str, Text | str] = {}
         self.optional: set[str] = set()
         if self.spec.ramp:
@@ -99,7 +101,8 @@ class Target:
             return dict(remembered.channels)
         names = {channel.name.casefold(): channel.name for channel in log.channels}
         if self.spec.ramp:
-            return {self.key: names.get("o") or (log.channels[0].name if len(names) == 1 else "")}
+            only = log.channels[0].name if len(names) == 1 else ""
+            return {self.key: names.get(self.spec.ramp.channel.casefold(), only)}
         return {column: names.get(str(label).casefold(), "") for column, label in self.columns.items()}
 
     def channels(self, log: Log, mapping: dict[str, str]) -> dict[str, Channel]:
@@ -146,11 +149,9 @@ class Target:
         if not plan.interval:  # the procedure names no interval, so rows are taken as they come
             plan = sampling.Plan(self.count, seconds[-1] / max(len(seconds) - 1, 1))
         if start is None:
-            at = self.section.at
-            setting = self.own.get(at.value, "") if at and at.kind == "name" else ""
-            start = sampling.propose_start(
-                seconds, channels, plan, float(self._number(at.value)) if at and setting else None
-            )
+            at = self.section.set_point
+            target = float(self._number(at)) if at and self.own.get(at) else None
+            start = sampling.propose_start(seconds, channels, plan, target)
         rows = sampling.sample_rows(seconds, channels, plan, start)
         cells = {key: "" for column in chosen for key in self.own if key.startswith(f"{column}.")}
         for column, channel in chosen.items():
@@ -203,7 +204,3 @@ class Target:
             LoggerMapping(self._mapping_key(log), mapping).save()
             facts = {attachment.name: attachment.file_id, self.label.en: f"{taken.summary}; {mapping}"}
             audit.log(actor, "attached", self.record, [audit.change(name, None, fact) for name, fact in facts.items()])
-
-
-def _nothing() -> tuple[str, FieldSpec]:
-    raise Refusal(say("Nothing in this section comes from a logger."))

@@ -5,8 +5,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.append_only import AppendOnly
-from accounts.models import StoredFile, User, digest, optional_file
+from accounts.models import StoredFile, User, optional_file
 from budgets.models import ProcedureVersion
+from common.hashing import digest
 from common.problems import Refusal
 from common.text import say
 from instruments.models import Customer, Instrument, Standard
@@ -56,9 +57,13 @@ class Record(models.Model):
         return reverse("record", args=[self.pk])
 
     @property
-    def is_frozen(self) -> bool:
-        """Whether its snapshot, not the register, says what it holds."""
-        return self.state in (State.SUBMITTED, State.CHECKED, State.APPROVED)
+    def frozen(self) -> "Snapshot | None":
+        """A returned draft keeps its last snapshot, which no longer says what it holds."""
+        return self.snapshot if self.state in (State.SUBMITTED, State.CHECKED, State.APPROVED) else None
+
+    def require_draft(self) -> None:
+        if self.state != State.DRAFT:
+            raise Refusal(say("This record is no longer a draft, so it cannot be changed."), "not_draft")
 
     @property
     def changes_need_reason(self) -> bool:

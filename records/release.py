@@ -27,11 +27,7 @@ def release_check(evaluation: Evaluation, person: User) -> list[Problem]:
             "{cause} That departs from the procedure. State the deviation; the certificate prints it.", cause=cause
         )
         problems.append(_block("deviation_needed", "header.deviation", text))
-    if (
-        record.is_frozen
-        and record.snapshot
-        and _canonical(evaluation.sheet) != _canonical(record.snapshot.content.sheet)
-    ):
+    if record.frozen and _canonical(evaluation.sheet) != _canonical(record.frozen.content.sheet):
         text = say("A standard, study, limit or capability has changed since submission. Return the record.")
         problems.append(_block("stale_snapshot", "", text))
     return problems
@@ -64,7 +60,7 @@ def _authority(evaluation: Evaluation, person: User) -> Iterator[Problem]:
     if not confirmation_of(record.procedure):
         text = say("The laboratory has not confirmed this procedure. A manager does that on its page.")
         yield _block("unconfirmed", "", text)
-    for user in dict.fromkeys([record.technician, person] if record.is_frozen else [person]):
+    for user in dict.fromkeys([record.technician, person] if record.frozen else [person]):
         if user.pk not in evaluation.settings.authorised:
             text = say("{name} is not authorised for this procedure. A manager can change that.", name=user.name)
             yield _block("unauthorised", "", text)

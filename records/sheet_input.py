@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from budgets.editor import rounding_choice, rounding_rule
 from budgets.engine.procedure import MAX_POINTS, POINT_KEYS, Procedure
 from budgets.engine.sheet import Sheet
+from budgets.rounding_choices import rounding_choice, rounding_rule
 from common.problems import Refusal, unknown_key
 from common.schema import Strict, validate
 from common.text import say
@@ -50,7 +50,7 @@ def _check_points(procedure: Procedure, sheet: Sheet) -> None:
             raise Refusal(unknown_key(name, procedure.sections).text, "unknown_key", f"sections.{name}")
         section, ids = procedure.sections[name], set()
         if len(points) > MAX_POINTS:
-            raise Refusal(say("{name}: at most {limit} point(s) are allowed.", name=section.title, limit=MAX_POINTS))
+            raise section.too_many_points()
         for index, point in enumerate(points):
             path = f"sections.{name}.{index}"
             own = validate(_Point, {key: point[key] for key in ("id", "picks") if key in point}, path)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from budgets.editor import rounding_choice, rounding_rule
 from budgets.engine.procedure import Procedure, Section
+from budgets.rounding_choices import rounding_choice, rounding_rule
 from records.cells import Cells, point_ids, under
 
 Sheet = dict[str, Any]

@@ -10,7 +10,7 @@ from budgets.catalogue import confirmation_of
 from common.problems import Problem
 from common.text import Text, say
 from instruments.models import Calibration
-from records.cells import HEADER, PHASES, joined
+from records.cells import HEADER
 from records.content import (
     AttachmentFacts,
     Content,
@@ -25,16 +25,15 @@ from records.content import (
     StudyFacts,
 )
 from records.evaluation import Evaluation, evaluate
-from records.figures import addresses_of
+from records.figures import addresses_of, result_path, result_title
 from records.models import Record
-from records.sheets import cell_path
 
 Facts = TypeVar("Facts", bound=BaseModel)
 
 
 def content_of(record: Record) -> Content:
     """The snapshot of a submitted record; what a draft's would be now."""
-    return record.snapshot.content if record.is_frozen and record.snapshot else gather(evaluate(record))
+    return record.frozen.content if record.frozen else gather(evaluate(record))
 
 
 def _copy(facts: type[Facts], row: object) -> Facts:
@@ -43,7 +42,7 @@ def _copy(facts: type[Facts], row: object) -> Facts:
 
 def changed_facts(record: Record) -> list[Problem]:
     """The certificate prints the snapshot, so a correction made since submission would not reach it."""
-    content = record.snapshot.content if record.is_frozen and record.snapshot else None
+    content = record.frozen.content if record.frozen else None
     now = _copy(CustomerFacts, record.customer), _copy(InstrumentFacts, record.instrument)
     if content is None or (content.customer, content.instrument) == now:
         return []
@@ -158,13 +157,11 @@ def _printed(record: Record, content: Content) -> dict[str, tuple[Text, str]]:
     procedure = record.procedure.definition
     addresses = addresses_of(procedure, content)
     for result in content.outcome.results:
-        if result.item not in (procedure.sections[result.section].certificate.show or [result.item]):
+        if result.item not in procedure.sections[result.section].printed:
             continue
-        path = cell_path(content.sheet, f"sections.{result.key}")
-        place = addresses.describe(path.rpartition(".")[0]) or ""
         expanded = f", U = {result.reported.U} {result.unit}" if result.reported.U else ""
-        label = joined(place, PHASES.get(result.phase or "", ""), result.label)
-        printed[path] = (label, f"{result.printed} {result.unit}{expanded}")
+        stated = f"{result.printed} {result.unit}{expanded}"
+        printed[result_path(content.sheet, result)] = (result_title(addresses, content, result), stated)
     for path, text in addresses.cells.items():
         parts = path.split(".")
         if parts[0] == "sections" and len(parts) == 4 and parts[3] in procedure.sections[parts[1]].heading:

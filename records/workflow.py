@@ -7,10 +7,10 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import STAFF, Role, User, digest
+from accounts.models import SIGNERS, STAFF, Role, User
+from common.hashing import digest
 from common.problems import InputError, Refusal
 from common.text import say
-from instruments.register import need_reason
 from records import editing
 from records.evaluation import Evaluation, evaluate
 from records.hints import review_hints, series_hashes
@@ -124,9 +124,9 @@ def sign(actor: User, record: Record, signed_hash: str, urgent: bool = True) -> 
 def send_back(actor: User, record: Record, reason: str) -> None:
     """Reviewers and signatories return a record; its own technician may take it back."""
     if actor.pk != record.technician_id:
-        actor.require(Role.REVIEWER, Role.SIGNATORY)
+        actor.require(*SIGNERS)
     with _from_state(record, State.SUBMITTED, State.CHECKED):
-        record.returned_reason = need_reason(reason)
+        record.returned_reason = audit.need_reason(reason)
         _move(actor, record, State.DRAFT, "returned", record.returned_reason)
 
 
@@ -134,7 +134,7 @@ def cancel(actor: User, record: Record, reason: str) -> None:
     """A draft that will not be finished is kept, marked as cancelled."""
     actor.require(Role.TECHNICIAN, Role.MANAGER)
     with _from_state(record, State.DRAFT):
-        _move(actor, record, State.CANCELLED, "cancelled", need_reason(reason))
+        _move(actor, record, State.CANCELLED, "cancelled", audit.need_reason(reason))
 
 
 def amend(actor: User, record: Record, reason: str) -> Record:
@@ -150,7 +150,7 @@ def amend(actor: User, record: Record, reason: str) -> Record:
             technician=record.technician,
             contributors=record.contributors,
             amends=record,
-            amendment_reason=need_reason(reason),
+            amendment_reason=audit.need_reason(reason),
         )
         editing.create(actor, amendment, editing.all_cells(record), amendment.amendment_reason)
         for attachment in record.attachments.filter(used=True).order_by("id"):

@@ -1,6 +1,7 @@
 """Form fields and the way forms are drawn."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,12 +9,15 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import Model
+from django.forms import model_to_dict
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from common.problems import InputError, Refusal
+from common.hashing import digest
+from common.problems import InputError, Refusal, stale
 from common.text import Text
 
 
@@ -27,7 +31,7 @@ def local(text: Text) -> str:
 
 
 def causes(error: Refusal | InputError) -> list[str]:
-    return [local(error.text)] if isinstance(error, Refusal) else [local(problem.text) for problem in error.problems]
+    return [local(problem.text) for problem in error.problems]
 
 
 @contextmanager
@@ -60,6 +64,26 @@ def refusals_as_messages(request: HttpRequest) -> Iterator[None]:
 def posted(request: HttpRequest) -> dict[str, Any]:
     """The arguments that bind a form on a POST and leave it unbound otherwise."""
     return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
+
+
+def version_of(row: Model, fields: Sequence[str] | None = None) -> str:
+    """Changes whenever one of the fields does."""
+    return digest(json.dumps(model_to_dict(row, fields), default=str))[:16]
+
+
+class EditForm(forms.ModelForm):
+    """A page that was opened before someone else's change cannot undo that change."""
+
+    opened_at = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.initial["opened_at"] = version_of(self.instance, list(self.fields)) if self.instance.pk else ""
+
+    def clean(self) -> dict[str, Any] | None:
+        if self.cleaned_data.get("opened_at") not in (None, "", self.initial["opened_at"]):
+            self.add_error(None, local(stale().text))
+        return super().clean()
 
 
 class DateInput(forms.DateInput):

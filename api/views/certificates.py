@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from accounts.models import STAFF, Role
-from api.conventions import ReasonSerializer, StrictSerializer, valid
+from api.conventions import ReasonSerializer, StrictSerializer, require_valid, valid
 from api.views.records import PDF
 from certificates import batches, issuing
 from certificates.forms import BatchForm
@@ -123,8 +123,7 @@ class BatchViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Ge
     def create(self, request: Any) -> Response:
         data = valid(NewBatchSerializer, request)
         form = BatchForm(data=data)
-        if not form.is_valid():
-            raise serializers.ValidationError({field: list(errors) for field, errors in form.errors.items()})
+        require_valid(form)
         ids = [] if data.get("records") == [] else form.record_ids()
         return Response(
             self.get_serializer(batches.start(request.user, ids, data["format"], data["raw_records"])).data, 201

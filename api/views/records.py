@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from accounts import audit
 from accounts.access import confirm_password
-from accounts.models import STAFF, Role
+from accounts.models import SIGNERS, STAFF, Role
 from api.conventions import ReasonSerializer, StrictSerializer, require_version, valid, version_field
 from api.errors import ErrorSerializer, described, within
 from budgets.catalogue import find_version
@@ -65,7 +65,7 @@ class RecordSerializer(RecordSummarySerializer):
         return content_of(record).outcome.answer()
 
     def get_snapshot(self, record: Record) -> str | None:
-        return record.snapshot.sha256 if record.is_frozen and record.snapshot else None
+        return record.frozen.sha256 if record.frozen else None
 
     @extend_schema_field(FindingSerializer(many=True))
     def get_release_check(self, record: Record) -> list[dict[str, Any]]:
@@ -116,7 +116,7 @@ class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
         **dict.fromkeys(("create", "partial_update", "submit"), (Role.TECHNICIAN,)),
         "check": (Role.REVIEWER,),
         "approve": (Role.SIGNATORY,),
-        "send_back": (Role.TECHNICIAN, Role.REVIEWER, Role.SIGNATORY),
+        "send_back": (Role.TECHNICIAN, *SIGNERS),
         "cancel": (Role.TECHNICIAN, Role.MANAGER),
     }
 
@@ -137,7 +137,7 @@ class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
             paths = [
                 p.path.removeprefix("header.") if p.path.startswith("header.") else f"sheet.{p.path}" for p in refused
             ]
-            raise InputError(p.model_copy(update={"path": path}) for p, path in zip(refused, paths, strict=True))
+            raise InputError(p.moved_to(path) for p, path in zip(refused, paths, strict=True))
 
     @extend_schema(request=NewRecordSerializer)
     def create(self, request: Any) -> Response:

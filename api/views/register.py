@@ -1,6 +1,5 @@
 """Customers, instruments and standards. The pages' own forms judge what is sent."""
 
-import json
 from typing import Any
 
 from django.forms import model_to_dict
@@ -11,16 +10,12 @@ from rest_framework.response import Response
 from rest_framework.validators import UniqueValidator
 
 from accounts import audit
-from accounts.models import STAFF, Role, digest
-from api.conventions import ReasonSerializer, StrictSerializer, require_version, valid, version_field
-from certificates.views.instruments import visible_instruments
+from accounts.models import KEEPERS, STAFF, Role
+from api.conventions import ReasonSerializer, StrictSerializer, require_valid, require_version, valid, version_field
 from instruments import register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
 from instruments.models import Calibration, Customer, Instrument, Standard
-
-
-def _version(entry: Any) -> str:
-    return digest(json.dumps(model_to_dict(entry), default=str))[:16]
+from web.forms import version_of
 
 
 class EntrySerializer(StrictSerializer, serializers.ModelSerializer):
@@ -42,7 +37,7 @@ class EntrySerializer(StrictSerializer, serializers.ModelSerializer):
         return {}, {}
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        return {**super().to_representation(instance), "version": _version(instance)}
+        return {**super().to_representation(instance), "version": version_of(instance)}
 
 
 class CustomerSerializer(EntrySerializer):
@@ -89,15 +84,14 @@ class StatusSerializer(ReasonSerializer):
 
 def _saved(request: Any, form_class: type[EntryForm], entry: Any, data: dict[str, Any]) -> Any:
     form = form_class(instance=entry, data=model_to_dict(entry) | data)
-    if not form.is_valid():
-        raise serializers.ValidationError({field: list(errors) for field, errors in form.errors.items()})
+    require_valid(form)
     register.save(request.user, entry, data.get("reason", ""))
     return entry
 
 
 class EntryViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     form_class: type[EntryForm]
-    roles = {"": STAFF, "create": register.KEEPERS, "partial_update": register.KEEPERS}
+    roles = {"": STAFF, "create": KEEPERS, "partial_update": KEEPERS}
 
     def create(self, request: Any) -> Response:
         data = valid(self.serializer_class, request)
@@ -109,7 +103,7 @@ class EntryViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Ge
         data = valid(self.serializer_class, request, partial=True)
         with audit.changing():
             entry = self.get_object()
-            require_version(data.get("version"), _version(entry))
+            require_version(data.get("version"), version_of(entry))
             if "customer" in data and data["customer"] != entry.customer:
                 raise serializers.ValidationError({"customer": "An instrument cannot move to another customer."})
             return Response(self.get_serializer(_saved(request, self.form_class, entry, data)).data)
@@ -130,7 +124,11 @@ class InstrumentViewSet(EntryViewSet):
     roles = EntryViewSet.roles | {"": tuple(Role)}
 
     def get_queryset(self) -> Any:
-        return self.queryset if getattr(self, "swagger_fake_view", False) else visible_instruments(self.request.user)
+        return (
+            self.queryset
+            if getattr(self, "swagger_fake_view", False)
+            else Instrument.objects.visible_to(self.request.user)
+        )
 
 
 class StandardViewSet(EntryViewSet):
@@ -139,18 +137,14 @@ class StandardViewSet(EntryViewSet):
     queryset = Standard.objects.prefetch_related("calibrations")
     serializer_class, form_class = StandardSerializer, StandardForm
     filterset_fields, search_fields = ["serial", "unit", "status"], ["name", "model", "serial"]
-    roles = EntryViewSet.roles | {"calibrations": register.KEEPERS}
+    roles = EntryViewSet.roles | {"calibrations": KEEPERS}
 
     @extend_schema(request=CalibrationSerializer, responses={201: CalibrationSerializer})
     @action(["post"], detail=True)
     def calibrations(self, request: Any, pk: int) -> Response:
-        calibration = Calibration(standard=self.get_object())
-        return Response(
-            CalibrationSerializer(
-                _saved(request, CalibrationForm, calibration, valid(CalibrationSerializer, request))
-            ).data,
-            201,
-        )
+        blank = Calibration(standard=self.get_object())
+        calibration = _saved(request, CalibrationForm, blank, valid(CalibrationSerializer, request))
+        return Response(CalibrationSerializer(calibration).data, 201)
 
     @extend_schema(request=StatusSerializer)
     @action(["post"], detail=True)

@@ -97,7 +97,7 @@ def _check_standards(scope: SheetScope) -> list[str]:
 
 def _rounding_overrides(scope: SheetScope) -> dict[str, Rounding]:
     given = scope.sheet.rounding or {}
-    items = [f"{name}.{item}" for name, section in scope.procedure.sections.items() for item in section.results]
+    items = scope.procedure.items
     scope.check_keys([capability.item for capability in scope.sheet.capabilities], items, "capabilities")
     try:
         if given and not any("." in key for key in given):
@@ -121,8 +121,7 @@ def _read_section(scope: SheetScope, name: str) -> None:
             scope.report(Refusal(say("The id “{key}” is on two points.", key=key[:40]), "repeated").at(path))
     counts = Counter(point.phase for point in points).values()
     if len(points) < len(typed) or any(count > section.max_points for count in counts):
-        text = say("{name}: at most {limit} point(s) are allowed.", name=section.title, limit=section.max_points)
-        scope.report(Problem(code="too_many_points", path=path, text=text))
+        scope.report(section.too_many_points().at(path))
     elif points and max(counts) < section.min_points:
         text = say(
             "{name}: {found} points, where the procedure asks for at least {asked}.",

@@ -67,7 +67,7 @@ def _run(example: Example, procedure: Procedure, path: str) -> Trial:
     try:
         outcome = compute(sheet_of(example, procedure), procedure)
     except InputError as error:
-        problems = [problem.model_copy(update={"path": f"{path}.sheet.{problem.path}"}) for problem in error.problems]
+        problems = [problem.moved_to(f"{path}.sheet.{problem.path}") for problem in error.problems]
         return Trial(example, None, [], problems)
     comparisons = [Comparison(expected, outcome.find(expected.result)) for expected in example.expect]
     problems = [

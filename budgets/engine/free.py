@@ -80,7 +80,7 @@ class FreeInput(Strict):
         if self.pooled:
             return uncertainty.pooled([[Fraction(reading) for reading in group] for group in self.pooled])
         if self.method == "range":
-            return uncertainty.from_range(max(series) - min(series), len(series))
+            return uncertainty.from_range(uncertainty.spread(series), len(series))
         return uncertainty.bessel(series)
 
 

@@ -143,10 +143,10 @@ def _covers(standard: Any, x: Any) -> Any:
     return each(lambda value: span is None or span[0] <= as_number(value) <= span[1], present(x))
 
 
-def _expanded(found: Any) -> Fraction:
-    if not isinstance(found, Uncertainty):
+def _as_uncertainty(value: Any) -> Uncertainty:
+    if not isinstance(value, Uncertainty):
         raise Refusal(say("An uncertainty is needed here, such as u(standard)."), "wrong_kind")
-    return 2 * Fraction(significant(found.u))
+    return value
 
 
 def _type_a(evaluate: Callable[[list[Fraction]], Uncertainty], readings: Any) -> Uncertainty:
@@ -198,11 +198,6 @@ def _whole(value: Any) -> int:
     return int(number)
 
 
-def _of_mean(found: Any, count: Any) -> Uncertainty:
-    _expanded(found)
-    return found.of_mean(_whole(count))
-
-
 for _name, _function in (exact.FUNCTIONS | {"floor": math.floor, "ceil": math.ceil}).items():
     FUNCTIONS[_name] = Function(partial(_on_numbers, _function), exact.arity(_name), exact.arity(_name))
 
@@ -231,12 +226,12 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "correction": _correction,
     "has_corrections": lambda standard: bool(_as_standard(standard).standard.points),
     "covers": _covers,
-    "expanded": _expanded,
+    "expanded": lambda found: 2 * Fraction(significant(_as_uncertainty(found).u)),
     "rep": _rep,
     "s": lambda readings: _type_a(uncertainty.bessel, readings),
     "pooled": _pooled,
     "from_range": lambda spread, count: uncertainty.from_range(as_number(spread), _whole(count)),
-    "of_mean": _of_mean,
+    "of_mean": lambda found, count: _as_uncertainty(found).of_mean(_whole(count)),
     "res": _res,
     "u": _u,
     "u_correction": _u_correction,

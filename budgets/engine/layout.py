@@ -8,7 +8,7 @@ from budgets.engine.readings import is_blank
 from budgets.engine.scope import SheetScope
 from budgets.engine.values import Skipped, as_number, as_truth
 from common.numbers import parse_decimal
-from common.problems import Problem, Refusal
+from common.problems import Problem, Refusal, not_one_of
 from common.text import say
 
 
@@ -63,8 +63,7 @@ def _chosen(scope: SheetScope, offered: list[LayoutClass], fitting: list[LayoutC
         return None
     chosen = next((option for option in offered if option.name == name), None)
     if chosen is None:
-        text = say("“{value}” is not one of {choices}.", value=name[:40], choices=", ".join(o.name for o in offered))
-        scope.report(Problem(code="invalid", path="layout.choice", text=text))
+        scope.report(not_one_of(name, (option.name for option in offered)).at("layout.choice"))
     elif fitting and len(chosen.points) < min(len(option.points) for option in fitting):
         text = say("This class has fewer points than the size calls for. Points may be added, not dropped.")
         scope.report(Problem(code="dropped_points", path="layout.choice", text=text, level="block"))

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from budgets.engine.budget import Budget
 from budgets.engine.decisions import Rule, Verdict
 from budgets.engine.sheet import Phase
+from common.numbers import significant
 from common.problems import Level, Problem
 from common.text import Text
 
@@ -36,6 +37,12 @@ class Result(Budget):
     @property
     def printed(self) -> str:
         return ("±" if self.kind == "plus_minus" else "") + self.reported.value
+
+    @property
+    def printed_limit(self) -> str:
+        if self.limit is None:
+            return "—"
+        return ("≤ " if self.kind == "magnitude" else "±") + significant(self.limit, 6)
 
 
 class PointFigures(BaseModel):

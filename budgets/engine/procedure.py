@@ -11,9 +11,9 @@ from budgets.engine.budget import Coverage
 from budgets.engine.decisions import Rule
 from budgets.engine.formula import Node, parse
 from budgets.engine.rounding import Rounding
-from budgets.engine.standard import Use
 from common.problems import Level, Refusal
 from common.schema import Label, Number, Positive, Strict
+from common.standards import Use
 from common.text import Text, say, shorten
 
 MAX_POINTS = 200
@@ -54,12 +54,13 @@ Decimals = Annotated[int, Field(ge=0, le=15)]
 
 
 class Ramp(Strict):
-    """Which fields a logger's ramp fills."""
+    """Between which two fields a logger's ramp is timed, and which `channel` to propose for it."""
 
     start: Name
     end: Name
     low: Number
     high: Number
+    channel: str = ""
 
 
 class FieldSpec(Strict):
@@ -192,6 +193,20 @@ class Section(Strict):
     def has_grid(self) -> bool:
         return any(self.of_kind("channels"))
 
+    @property
+    def set_point(self) -> str | None:
+        """The field that places a point on the range, where that is typed and not computed."""
+        return self.at.value if self.at and self.at.kind == "name" and self.at.value in self.fields else None
+
+    @property
+    def printed(self) -> list[str]:
+        """The fields, values and results that a certificate shows."""
+        return self.certificate.show or [*self.heading, *self.results]
+
+    def too_many_points(self) -> Refusal:
+        text = say("{name}: at most {limit} point(s) are allowed.", name=self.title, limit=self.max_points)
+        return Refusal(text, "too_many_points")
+
     def of_kind(self, *kinds: str) -> Iterator[tuple[str, FieldSpec]]:
         return ((name, spec) for name, spec in self.fields.items() if spec.kind in kinds)
 
@@ -265,6 +280,11 @@ class Procedure(Strict):
     layout: LayoutSpec | None = None
     sections: Annotated[dict[Name, Section], Field(min_length=1)]
     examples: Annotated[list[Example], Field(max_length=20)] = []
+
+    @property
+    def items(self) -> dict[str, ResultSpec]:
+        """Every result, as `section.result`."""
+        return {f"{name}.{item}": spec for name, own in self.sections.items() for item, spec in own.results.items()}
 
 
 def fill_unit(unit: str, instrument: dict[str, Any]) -> str:

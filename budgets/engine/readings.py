@@ -7,12 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from budgets.engine.procedure import MAX_CHANNELS, MAX_READINGS, FieldSpec, channel_name
-from budgets.engine.standard import Standard, Use
+from budgets.engine.standard import Standard
 from budgets.engine.uncertainty import BESSEL_FROM
 from budgets.engine.values import Absent, Series, Skipped, StandardInUse
 from common.numbers import clean_number, decimals_of, parse_clock, plain
-from common.problems import InputError, Problem, Refusal
+from common.problems import InputError, Problem, Refusal, not_one_of
 from common.schema import validate
+from common.standards import Use
 from common.text import Text, say, shorten
 
 Report = Callable[[Problem], None]
@@ -58,7 +59,7 @@ def read_single(spec: FieldSpec, typed: Any, unit: str) -> tuple[Any, int]:
     if spec.kind not in ("text", "choice") or isinstance(typed, list | dict | bool):
         raise Refusal(say("A single text is needed here."), "wrong_kind")
     if spec.kind == "choice" and str(typed) not in spec.choices:
-        raise Refusal(say("“{value}” is not one of {choices}.", value=shorten(typed), choices=", ".join(spec.choices)))
+        raise not_one_of(typed, spec.choices)
     return str(typed), 0
 
 

@@ -14,8 +14,7 @@ from budgets.engine.readings import Entry, FieldReader, read_standard
 from budgets.engine.sheet import AMBIENT, EnvironmentLog, Phase, Sheet
 from budgets.engine.values import Absent, Group, Skipped, Table, as_number, present
 from common.numbers import parse_decimal
-from common.problems import Problem, Refusal, unknown_key
-from common.text import say
+from common.problems import Problem, Refusal, not_one_of, unknown_key
 
 Trace = dict[str, Entry]
 
@@ -161,7 +160,7 @@ class Scope:
 
     def run(self, formula: Node) -> Any:
         def warn(problem: Problem) -> None:
-            self.sheet.report(problem if problem.path else problem.model_copy(update={"path": self.path}))
+            self.sheet.report(problem if problem.path else problem.moved_to(self.path))
 
         return self.sheet.interpreter.run(formula, self.lookup, warn)
 
@@ -189,8 +188,7 @@ class PointScope(Scope):
     ) -> None:
         path, phase = f"sections.{name}.{index}", typed.get("phase") or None
         if phase not in (None, "as_found", "as_left"):
-            text = say("“{value}” is not one of {choices}.", value=str(phase)[:40], choices="as_found, as_left")
-            sheet.report(Problem(code="invalid", path=f"{path}.phase", text=text))
+            sheet.report(not_one_of(phase, ("as_found", "as_left")).at(f"{path}.phase"))
             phase = None
         super().__init__(sheet, name, path, phase)
         self.index, self._value_of_result = index, value_of_result

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import model_validator
 
@@ -11,9 +11,8 @@ from budgets.engine.uncertainty import Uncertainty
 from common.numbers import plain, significant
 from common.problems import Refusal
 from common.schema import NonNegative, Number, Positive, Strict
+from common.standards import Use, choose_use
 from common.text import say
-
-Use = Literal["certified", "nominal"]
 
 
 class CalibratedPoint(Strict):
@@ -56,10 +55,7 @@ class Standard(Strict):
         return self.mpe is not None or self.mpe_relative is not None
 
     def is_nominal(self, preferred: Use) -> bool:
-        """Whether it is taken at its nominal value. `preferred` settles it where both ways are open."""
-        if self.use:
-            return self.use == "nominal"
-        return self.has_mpe and (preferred == "nominal" or (self.U is None and not self.points))
+        return choose_use(self.use, preferred, self.has_mpe, self.U is not None or bool(self.points)) == "nominal"
 
     def uncertainty(self, preferred: Use, reading: Fraction | None = None) -> Uncertainty:
         if not self.is_nominal(preferred):

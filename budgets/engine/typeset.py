@@ -1,8 +1,12 @@
-"""A measurement model as LaTeX, for typesetting."""
+"""A budget in writing: its symbols, its model as LaTeX, and figures that are read but not reported."""
 
+import math
 import re
+from fractions import Fraction
 
 from budgets.engine.formula import Node
+from budgets.engine.rounding import round_value
+from common.numbers import significant
 
 _GREEK = {
     "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "zeta": "ζ", "eta": "η", "theta": "θ",
@@ -53,3 +57,12 @@ def _call(function: str, arguments: str) -> str:
     if function == "abs":
         return rf"\left|{arguments}\right|"
     return rf"\mathrm{{{'ln' if function == 'log' else function}}}\left({arguments}\right)"
+
+
+def freedom(dof: float | None) -> str:
+    return "∞" if dof is None else significant(dof, 3 if dof < 1000 else 6)
+
+
+def beside(number: float, u: float) -> str:
+    """To the place of the third digit of u."""
+    return round_value(Fraction(number), math.floor(math.log10(u)) - 2) if u else significant(number)

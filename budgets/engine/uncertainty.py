@@ -96,7 +96,7 @@ def from_range(spread: Fraction, count: int) -> Uncertainty:
 def scatter(readings: Sequence[Fraction]) -> Uncertainty:
     """Of one reading: by Bessel's formula from six readings up, else by the range."""
     if 2 <= len(readings) < BESSEL_FROM:
-        return from_range(max(readings) - min(readings), len(readings))
+        return from_range(spread(readings), len(readings))
     return bessel(readings)
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from budgets.engine.standard import Standard, Use
+from budgets.engine.standard import Standard
 from common.problems import Refusal
+from common.standards import Use
 from common.text import Text, say
 
 

@@ -1,8 +1,6 @@
 """Drawing the parts of a budget."""
 
 import base64
-import math
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -16,12 +14,12 @@ from budgets.engine.budget import Budget, Component
 from budgets.engine.decisions import RULES, VERDICTS
 from budgets.engine.formula import parse
 from budgets.engine.monte_carlo import MonteCarlo
-from budgets.engine.rounding import round_value
 from budgets.engine.uncertainty import DISTRIBUTIONS
-from common.numbers import significant
 from common.text import Text
 
 register = template.Library()
+register.filter(typeset.freedom)
+register.filter(typeset.beside)
 MAX_TYPESET = 400
 
 
@@ -53,11 +51,6 @@ def equation(budget: Budget) -> SafeString:
 
 
 @register.filter
-def freedom(dof: float | None) -> str:
-    return "∞" if dof is None else significant(dof, 3 if dof < 1000 else 6)
-
-
-@register.filter
 def distribution(name: str) -> Text:
     return DISTRIBUTIONS[name]
 
@@ -73,13 +66,6 @@ def decision_rule(name: str) -> Text:
 
 
 @register.filter
-def limit(result: Any) -> str:
-    if result.limit is None:
-        return "—"
-    return ("≤ " if result.kind == "magnitude" else "±") + significant(result.limit, 6)
-
-
-@register.filter
 def bar(component: Component, budget: Budget) -> SafeString:
     longest = max(other.contribution for other in budget.components)
     width = f"{100 * component.contribution / longest:.1f}" if longest else "0"
@@ -89,12 +75,6 @@ def bar(component: Component, budget: Budget) -> SafeString:
         width,
         "#1f5f8b" if component.used else "#c3cbd3",
     )
-
-
-@register.filter
-def beside(number: float, u: float) -> str:
-    """To the place of the third digit of u."""
-    return round_value(Fraction(number), math.floor(math.log10(u)) - 2) if u else significant(number)
 
 
 @register.filter
@@ -126,7 +106,7 @@ def histogram(run: MonteCarlo) -> SafeString:
         format_html_join(
             "",
             '<text x="{}" y="148" font-size="11" text-anchor="middle">{}</text>',
-            ((x(end), beside(end, run.u)) for end in run.symmetric),
+            ((x(end), typeset.beside(end, run.u)) for end in run.symmetric),
         ),
     )
 

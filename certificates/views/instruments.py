@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -10,14 +10,15 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts import history
 from accounts.access import Request, allow
-from accounts.models import STAFF, Laboratory, Role, User
+from accounts.models import STAFF, Laboratory, Role
 from certificates.due import certificates_due
 from certificates.models import Certificate, Status
 from certificates.trends import trend_charts
 from certificates.views.certificates import certificate_columns, visible
+from instruments.due import standards_due
 from instruments.models import Customer, Instrument, Standard
 from instruments.views.customers import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS
-from instruments.views.standards import standard_columns, standards_due
+from instruments.views.standards import standard_columns
 from records.search import with_names
 from records.views.lists import COLUMNS as RECORD_COLUMNS
 from web.pages import Column, containing, list_page, table, whole_number
@@ -25,20 +26,12 @@ from web.pages import Column, containing, list_page, table, whole_number
 LONGEST_HISTORY = 40
 
 
-def visible_instruments(user: User) -> QuerySet[Instrument]:
-    return (
-        Instrument.objects.filter(customer=user.contact.customer_id)
-        if user.has_role(Role.CUSTOMER)
-        else Instrument.objects.all()
-    )
-
-
 @allow(Role.CUSTOMER)
 def my_instruments(request: Request) -> HttpResponseBase:
     newest = Certificate.objects.filter(instrument=OuterRef("pk"), status=Status.VALID).order_by(
         "-calibrated_on", "-id"
     )
-    rows = visible_instruments(request.user).filter(containing(request.GET.get("q", ""), "words"))
+    rows = Instrument.objects.visible_to(request.user).filter(containing(request.GET.get("q", ""), "words"))
     dated = rows.annotate(
         calibrated=Subquery(newest.values("calibrated_on")[:1]), due=Subquery(newest.values("due_on")[:1])
     )
@@ -48,7 +41,7 @@ def my_instruments(request: Request) -> HttpResponseBase:
 
 @allow(*Role)
 def instrument(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(visible_instruments(request.user), pk=pk)
+    found = get_object_or_404(Instrument.objects.visible_to(request.user), pk=pk)
     own = visible(request.user).filter(instrument=found).order_by("-calibrated_on", "-id")
     valid = (
         own.filter(status=Status.VALID)

@@ -5,9 +5,9 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.csrf import csrf_exempt
 
 from accounts.access import PUBLIC, allow
-from accounts.models import digest
 from certificates.forms import CheckFileForm
 from certificates.models import Certificate
+from common.hashing import digest
 from web.forms import posted
 
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import history
 from accounts.access import Request, allow
 from accounts.forms import ContactForm
-from accounts.models import STAFF, Role
+from accounts.models import KEEPERS, STAFF, Role
 from accounts.views.manage import USER_COLUMNS, link_page
 from instruments import register
 from instruments.forms import CustomerForm, EntryForm, InstrumentForm
@@ -56,7 +56,7 @@ def customer(request: Request, pk: int) -> HttpResponseBase:
     return list_page(request, found.name, rows, INSTRUMENT_COLUMNS, "instruments/customer.html", **context)
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def edit_customer(request: Request, pk: int | None = None) -> HttpResponse:
     found = get_object_or_404(Customer, pk=pk) if pk is not None else None
     return _edit(request, found.name if found else _("New customer"), CustomerForm(instance=found, **posted(request)))
@@ -81,7 +81,7 @@ def instruments(request: Request) -> HttpResponseBase:
     return list_page(request, _("Instruments"), rows, columns, "instruments/instruments.html")
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def edit_instrument(request: Request, pk: int | None = None) -> HttpResponse:
     found = get_object_or_404(Instrument, pk=pk) if pk is not None else None
     initial = {} if found else {"customer": request.GET.get("customer")}

@@ -7,9 +7,10 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow
-from accounts.models import StoredFile
-from instruments import list_columns, register
-from instruments.list_import import import_listing, read_listing
+from accounts.models import KEEPERS, StoredFile
+from instruments import list_columns
+from instruments.list_import import import_listing
+from instruments.list_reading import read_listing
 from web.downloads import workbook_response
 from web.forms import Upload, posted, refusals_on
 from web.pages import StrOrPromise, form_page
@@ -34,13 +35,13 @@ def _title(kind: str) -> StrOrPromise:
     return _TITLES[kind]
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def template(request: Request, kind: str) -> HttpResponseBase:
     title = str(_title(kind))
     return workbook_response(title, {title: (list_columns.template_header(kind, get_language() != "en"), [])})
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def import_list(request: Request, kind: str) -> HttpResponse:
     title, signer = f"{_('Import a list')}: {_title(kind)}", signing.Signer(salt=f"import {kind}")
     form, context = ListForm(**posted(request)), {}

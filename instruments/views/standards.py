@@ -1,9 +1,8 @@
 """The laboratory's standards and their calibrations."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from django.contrib import messages
-from django.db.models import Max
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -11,9 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts import history
 from accounts.access import Request, allow
-from accounts.models import STAFF, Laboratory
+from accounts.models import KEEPERS, STAFF
 from common.numbers import plain
 from instruments import register
+from instruments.due import warning_horizon
 from instruments.figures import drift_since_previous
 from instruments.forms import CalibrationForm, EntryForm, StandardForm, StatusForm
 from instruments.models import Calibration, Standard
@@ -34,10 +34,6 @@ def standing(standard: Standard, soon: date) -> tuple[StrOrPromise, str]:
     if standard.calibration_on(timezone.localdate()) is None:
         return _("Expired"), "bad"
     return (_("In use"), "good") if _latest(standard).valid_until > soon else (_("Due soon"), "waiting")
-
-
-def warning_horizon() -> date:
-    return timezone.localdate() + timedelta(days=Laboratory.current().warning_days)
 
 
 def standard_columns() -> list[Column]:
@@ -63,11 +59,6 @@ def standard_columns() -> list[Column]:
     ]
 
 
-def standards_due(by: date) -> list[Standard]:
-    in_use = Standard.objects.filter(status=Standard.Status.IN_USE).annotate(due=Max("calibrations__valid_until"))
-    return list(in_use.filter(due__lte=by).order_by("due").prefetch_related("calibrations"))
-
-
 @allow(*STAFF)
 def standards(request: Request) -> HttpResponseBase:
     matching = containing(request.GET.get("q", ""), "name", "model", "serial")
@@ -88,7 +79,7 @@ def standard(request: Request, pk: int) -> HttpResponse:
     return render(request, "instruments/standard.html", context)
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def new_standard(request: Request) -> HttpResponse:
     standard_form, calibration_form = StandardForm(**posted(request)), CalibrationForm(**posted(request))
     if all([standard_form.is_valid(), calibration_form.is_valid()]):
@@ -109,19 +100,19 @@ def _edit(request: Request, owner: Standard, form: EntryForm) -> HttpResponse:
     return form_page(request, title, form, back=owner.get_absolute_url())
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def edit_standard(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
     return _edit(request, found, StandardForm(instance=found, **posted(request)))
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def new_calibration(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
     return _edit(request, found, CalibrationForm(instance=Calibration(standard=found), **posted(request)))
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def edit_calibration(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Calibration, pk=pk)
     return _edit(request, found.standard, CalibrationForm(instance=found, **posted(request)))

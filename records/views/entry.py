@@ -18,11 +18,12 @@ from budgets.engine.procedure import Environment
 from common.problems import InputError, Refusal
 from common.schema import Strict, read_json, validate
 from records import editing, workflow
+from records.charts import channel_charts
 from records.documents import page_context, read_only_form
 from records.evaluation import Evaluation, evaluate
 from records.form import Form
 from records.hints import other_procedure
-from records.live import channel_charts, live_state
+from records.live import live_state
 from records.models import Record, State
 from records.picking import RegisterOptions
 from records.snapshots import content_of, gather, standard_facts

@@ -14,9 +14,9 @@ from budgets.engine.decisions import ratio_text
 from budgets.saved import last_simulation
 from budgets.views.free import simulate_on_post
 from records.content import Content
-from records.documents import raw_record_pdf, result_title, uncertainty_report_pdf
+from records.documents import raw_record_pdf, uncertainty_report_pdf
 from records.export import record_workbook
-from records.figures import addresses_of, result_path
+from records.figures import addresses_of, result_path, result_title
 from records.models import Attachment, Record
 from records.sheets import cell_path
 from records.snapshots import content_of

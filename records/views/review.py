@@ -10,15 +10,16 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow, confirm_password
-from accounts.models import STAFF, Role, User
+from accounts.models import SIGNERS, STAFF, Role, User
 from budgets.engine.decisions import VERDICTS
 from common.problems import InputError, Refusal
 from records import workflow
+from records.charts import channel_charts
 from records.documents import page_context, read_only_form
 from records.evaluation import evaluate
 from records.forms import PasswordForm
 from records.hints import review_hints
-from records.live import channel_charts, listed
+from records.live import listed
 from records.models import Record, State
 from records.release import blockers, release_check
 from records.search import with_names
@@ -28,7 +29,6 @@ from records.views.lists import COLUMNS
 from web.forms import ReasonForm, causes, local, posted, refusals_on
 from web.pages import Column, StrOrPromise, form_page, list_page, whole_number
 
-SIGNERS = (Role.REVIEWER, Role.SIGNATORY)
 QUEUE_COLUMNS = [
     Column(_("Record"), "number", lambda row: f"{row.get_absolute_url()}review/"),
     *COLUMNS[1:],

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from accounts import history
 from accounts.access import Request, allow
-from accounts.models import STAFF
+from accounts.models import KEEPERS, STAFF
 from budgets.engine.uncertainty import bessel
 from instruments import register
 from instruments.models import Study
@@ -48,7 +48,7 @@ def studies(request: Request) -> HttpResponseBase:
     return list_page(request, _("Repeatability studies"), rows.order_by("-id"), study_columns(), "records/studies.html")
 
 
-@allow(*register.KEEPERS)
+@allow(*KEEPERS)
 def new_study(request: Request) -> HttpResponse:
     form = StudyForm(**posted(request))
     if form.is_valid():

@@ -9,9 +9,10 @@ from django.db import IntegrityError, connection, transaction
 
 from accounts import audit
 from accounts.append_only import install_triggers, missing_triggers
-from accounts.models import AuditEntry, digest
+from accounts.models import AuditEntry
 from certificates.models import Certificate
 from certificates.verification import faults
+from common.hashing import digest
 from records.models import Snapshot
 from tests.support import ISSUED, advance, text_of
 

@@ -7,7 +7,7 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from accounts.models import digest
+from common.hashing import digest
 from common.problems import InputError
 from instruments.models import Customer, Instrument, Standard
 from records.snapshots import content_of

@@ -108,3 +108,16 @@ def test_a_scan_is_judged_by_its_content(lab, as_):
     client.post(url, typed | {"new_scan": upload("scan.html", "%PDF-1.4 scan")})
     scan = client.get(f"/calibrations/{Calibration.objects.latest('id').pk}/scan/")
     assert (body(scan), scan["Content-Disposition"]) == (b"%PDF-1.4 scan", 'attachment; filename="A__1_.pdf"')
+
+
+@pytest.mark.parametrize("page", ["/laboratory/", "/customers/{}/edit/"])
+def test_a_page_opened_earlier_cannot_undo_a_change(lab, as_, page):
+    manager, page = as_("manager"), page.format(lab.instruments["plate"].customer_id)
+    form = manager.get(page).context["forms"][0]
+    opened = {field.name: field.value() for field in form if field.value() is not None}
+    assert manager.post(page, opened | {"address": "moved"}).status_code == 302
+    refused = manager.post(page, opened | {"phone": "555"})
+    assert "Someone else has changed this" in text_of(refused)
+    assert 'value="555"' in refused.content.decode()
+    form.instance.refresh_from_db()
+    assert (form.instance.address, form.instance.phone) == ("moved", opened["phone"])

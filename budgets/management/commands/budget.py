@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from budgets.engine.free import budget_answer
-from budgets.templatetags.budget import beside, freedom
+from budgets.engine.typeset import beside, freedom
 from common.file_command import FileCommand, read_document, text_table
 from common.numbers import significant
 

@@ -41,8 +41,7 @@ def _own_procedure(path: Path) -> Procedure:
     try:
         return load(read_text(path))
     except (InputError, Refusal) as error:
-        problems = error.problems if isinstance(error, InputError) else [error.at()]
-        raise InputError(p.model_copy(update={"path": f"{path}, {p.path}".rstrip(", ")}) for p in problems) from None
+        raise InputError(p.moved_to(f"{path}, {p.path}".rstrip(", ")) for p in error.problems) from None
 
 
 def _for_people(outcome: Outcome) -> str:

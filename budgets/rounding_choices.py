@@ -1,0 +1,20 @@
+"""The rounding rules that forms offer, each under a short name."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+ROUNDINGS = [
+    ("nearest-2", _("Two digits, to the nearest")),
+    ("up-2", _("Two digits, up")),
+    ("nearest-1", _("One digit, to the nearest")),
+    ("up-1", _("One digit, up")),
+]
+
+
+def rounding_choice(rule: dict[str, Any] | None) -> str:
+    return f"{rule.get('mode', 'nearest')}-{rule.get('digits') or 2}" if rule else ""
+
+
+def rounding_rule(choice: str) -> dict[str, str] | None:
+    return dict(zip(("mode", "digits"), choice.split("-"), strict=True)) if choice else None
