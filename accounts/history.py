@@ -1,5 +1,6 @@
 """Audit entries in words."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.apps import apps
@@ -9,7 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from accounts import audit
-from accounts.models import AuditEntry
+from accounts.models import AuditEntry, Role, User
 from common.text import Text
 from web.forms import local
 from web.pages import Column, table
@@ -43,20 +44,42 @@ _FIELDS = {
     "instrument": _("Instrument"),
     "procedure": _("Procedure"),
     "file": _("File"),
+    "dcc": _("Digital certificate (XML)"),
     "cells": _("Cells filled in"),
+    "amends": _("Amends"),
+    "source": _("The text of the procedure"),
+    "version": _("Version"),
+    "token": _("API tokens"),
+    "sha256": "SHA-256",
 }
 _STATES = ACTIONS | {"draft": _("Draft"), "pending": _("Being issued"), "valid": _("Valid")}
+
+
+def _model_field(change: audit.Change) -> Any:
+    try:
+        app, model, name = change["field"].split(".")
+        return apps.get_model(app, model)._meta.get_field(name)
+    except (ValueError, LookupError, FieldDoesNotExist):
+        return None
 
 
 def _field_name(change: audit.Change) -> str:
     if "label" in change:
         return local(Text(**change["label"]))
-    try:
-        app, model, name = change["field"].split(".")
-        label = str(capfirst(apps.get_model(app, model)._meta.get_field(name).verbose_name))
-    except (ValueError, LookupError, FieldDoesNotExist):
-        label = str(_FIELDS.get(change["field"], change["field"]))
+    field = _model_field(change)
+    label = str(capfirst(field.verbose_name) if field else _FIELDS.get(change["field"], change["field"]))
     return f"{change['of']} · {label}" if "of" in change else label
+
+
+def _words(change: audit.Change) -> Mapping[Any, Any]:
+    """What the stored keys of this field stand for."""
+    if change["field"] in ("state", "status"):
+        return _STATES
+    if change["field"] == "accounts.user.roles":
+        return dict(Role.choices)
+    if change["field"].endswith(".authorised"):
+        return User.objects.in_bulk([*(change["old"] or []), *change["new"]])
+    return dict(getattr(_model_field(change), "choices", None) or {})
 
 
 def _shown(value: Any) -> str:
@@ -73,7 +96,9 @@ def _side(change: audit.Change, side: str, whole: bool) -> str:
     value = change.get(f"{side}_shown", change[side])
     if change["field"] == "cells" and value and not whole:
         return str(len(value))
-    return str(_STATES.get(_shown(value), _shown(value))) if change["field"] in ("state", "status") else _shown(value)
+    if words := _words(change):
+        value = [words.get(key, key) for key in (value if isinstance(value, list) else [value])]
+    return _shown(value)
 
 
 def describe(entry: AuditEntry, whole: bool = False) -> str:

@@ -63,8 +63,10 @@ class StoredFile(models.Model):
         return content
 
 
-def optional_file() -> Any:
-    return models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+", db_index=False)
+def optional_file(label: Any = None) -> Any:
+    return models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", db_index=False, verbose_name=label
+    )
 
 
 class Role(models.TextChoices):
@@ -86,7 +88,7 @@ class User(AbstractBaseUser):
     position = models.CharField(_("Position"), max_length=100, blank=True)
     email = models.EmailField(_("E-mail"), blank=True)
     roles = models.JSONField(_("Roles"), default=list)
-    signature = optional_file()
+    signature = optional_file(_("Signature image"))
     is_active = models.BooleanField(_("May log in"), default=True)
 
     objects = BaseUserManager["User"]()
@@ -149,9 +151,9 @@ class Laboratory(models.Model):
     warning_days = models.PositiveSmallIntegerField(
         _("Days of warning before a due date"), default=30, validators=[MaxValueValidator(730)]
     )
-    logo = optional_file()
-    seal_image = optional_file()
-    is_demo = models.BooleanField(default=False)
+    logo = optional_file(_("Logo"))
+    seal_image = optional_file(_("Seal image"))
+    is_demo = models.BooleanField(_("Invented, for a demo"), default=False)
 
     def __str__(self) -> str:
         return self.name

@@ -74,7 +74,9 @@ class BudgetForm(forms.Form):
     p = FigureField(
         label=_("Coverage probability p"), required=False, help_text=_("Such as 0.95; k is then Student's t.")
     )
-    rounding = forms.ChoiceField(label=_("Rounding of U"), choices=ROUNDINGS)
+    rounding = forms.ChoiceField(
+        label=_("Rounding of U"), choices=lambda: [(key, local(text)) for key, text in ROUNDINGS.items()]
+    )
     limit = FigureField(label=_("Limit (±)"), required=False, help_text=_("For the limit/U check in the report."))
     overview = _text(_("Overview"), 5000, widget=forms.Textarea({"rows": 3}), help_text=_("Opens the report."))
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import STAFF, User
-from budgets.engine.procedure import Environment, Procedure
+from budgets.engine.procedure import Environment, Procedure, with_unit
 from budgets.engine.sheet import AMBIENT
 from budgets.models import Confirmation
 from common.schema import validate
@@ -67,7 +67,7 @@ class CapabilityForm(forms.Form):
     def __init__(self, procedure: Procedure, **options: Any) -> None:
         super().__init__(**options)
         items = [
-            (f"{name}.{item}", f"{local(section.title)}: {local(result.label)} / {result.unit}")
+            (f"{name}.{item}", with_unit(f"{local(section.title)}: {local(result.label)}", result.unit))
             for name, section in procedure.sections.items()
             for item, result in section.results.items()
             if result.model

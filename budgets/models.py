@@ -59,7 +59,9 @@ class ProcedureVersion(AppendOnly):
 class Confirmation(models.Model):
     """The laboratory's word that a version agrees with the document that it works to."""
 
-    procedure = models.OneToOneField(ProcedureVersion, models.PROTECT, related_name="confirmation")
+    procedure = models.OneToOneField(
+        ProcedureVersion, models.PROTECT, related_name="confirmation", verbose_name=_("Procedure")
+    )
     document_number = models.CharField(
         _("Document number"),
         max_length=100,
@@ -77,7 +79,7 @@ class Confirmation(models.Model):
 class ProcedureSettings(models.Model):
     """What holds for every version of a procedure: who may work to it, and the accredited capabilities."""
 
-    code = models.CharField(max_length=60, unique=True)
+    code = models.CharField(_("Procedure"), max_length=60, unique=True)
     authorised = models.JSONField(_("Authorised people"), default=list)
     capabilities = models.JSONField(_("Accredited capabilities (CMC)"), default=list)
 

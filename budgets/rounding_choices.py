@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
+from common.text import say
 
-ROUNDINGS = [
-    ("nearest-2", _("Two digits, to the nearest")),
-    ("up-2", _("Two digits, up")),
-    ("nearest-1", _("One digit, to the nearest")),
-    ("up-1", _("One digit, up")),
-]
+ROUNDINGS = {
+    "nearest-2": say("Two digits, to the nearest"),
+    "up-2": say("Two digits, up"),
+    "nearest-1": say("One digit, to the nearest"),
+    "up-1": say("One digit, up"),
+}
 
 
 def rounding_choice(rule: dict[str, Any] | None) -> str:

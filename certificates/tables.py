@@ -25,10 +25,13 @@ class Entry:
 
 @dataclass
 class Table:
+    """`groups` is a row above `head`: each entry with the number of columns that it spans."""
+
     head: list[Entry]
     rows: list[list[Entry]]
     caption: list[tuple[Entry, str]] = field(default_factory=list)
     by_item: bool = False
+    groups: list[tuple[Entry, int]] = field(default_factory=list)
 
 
 def result_tables(procedure: Procedure, sheet: Sheet, outcome: Outcome) -> list[tuple[Text, list[Table]]]:
@@ -118,7 +121,7 @@ class _Section:
         return Table([Entry(say("Calibration item")), Entry(say("Result")), *heads], rows, caption, by_item=True)
 
     def _by_point(self) -> Table:
-        table = Table([], [[] for _ in self.points])
+        table, spans = Table([], [[] for _ in self.points]), {}
         if any(point.get("phase") for point in self.points):
             table.head.append(Entry(say("Adjustment")))
             for row, point in zip(table.rows, self.points, strict=True):
@@ -128,6 +131,8 @@ class _Section:
                 continue
             label, found = self._label(name), {r.point: r for r in self.results if r.item == name}
             heads = self._heads(list(found.values()), label.unit)
+            if heads:
+                spans[len(table.head)] = 1 + len(heads)
             table.head += [label, *heads]
             for index, row in enumerate(table.rows):
                 row += (
@@ -135,7 +140,22 @@ class _Section:
                     if name in self.spec.results
                     else [Entry(self._typed(index, name))]
                 )
+        if len(table.head) == len(table.rows) == 1:  # a lone figure stands beside its name
+            return Table([], [table.head + table.rows[0]], by_item=True)
+        if len(spans) > 1:
+            _group(table, spans)
         return table
+
+
+def _group(table: Table, spans: dict[int, int]) -> None:
+    """With several columns of U or limits, each result's name spans its own. `spans` is by first column."""
+    column = 0
+    while column < len(table.head):
+        name, span = table.head[column], spans.get(column, 1)
+        table.groups.append((name if span > 1 else Entry(""), span))
+        if span > 1:
+            table.head[column] = Entry(say("Result"), name.unit)
+        column += span
 
 
 def _joined(typed: Any) -> str:

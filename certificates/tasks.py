@@ -1,9 +1,16 @@
 """Celery's tasks. Each takes only an id and may be delivered any number of times, or lost."""
 
 from celery import shared_task
+from celery.signals import worker_process_shutdown
 from django.conf import settings
 
 from certificates import batches, due, issuing
+from printing.pdf import remove_font_files
+
+
+@worker_process_shutdown.connect
+def _clean_up(**_: object) -> None:
+    remove_font_files()  # a pool's process ends without running atexit
 
 
 @shared_task

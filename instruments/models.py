@@ -39,8 +39,8 @@ class Customer(models.Model):
 class Contact(models.Model):
     """Which customer a login belongs to."""
 
-    user = models.OneToOneField(User, models.PROTECT, related_name="contact")
-    customer = models.ForeignKey(Customer, models.PROTECT, related_name="logins")
+    user = models.OneToOneField(User, models.PROTECT, related_name="contact", verbose_name=_("User name"))
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="logins", verbose_name=_("Customer"))
 
     def __str__(self) -> str:
         return self.user.username
@@ -159,7 +159,7 @@ class Standard(models.Model):
 class Calibration(models.Model):
     """One calibration of a standard. Each of `points` has `at`, `correction`, `U`, `k` and perhaps `channel`."""
 
-    standard = models.ForeignKey(Standard, models.PROTECT, related_name="calibrations")
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="calibrations", verbose_name=_("Standard"))
     number = models.CharField(_("Certificate number"), max_length=100)
     calibrated_by = models.CharField(_("Calibrated by"), max_length=200)
     calibrated_on = models.DateField(_("Calibrated on"))
@@ -170,7 +170,7 @@ class Calibration(models.Model):
     mpe = figure(_("MPE (±)"))
     mpe_relative = figure(_("Relative MPE"), _("A fraction of the reading, added to the MPE: 0.5 s a day is 5.8e-6."))
     points = models.JSONField(_("Corrections"), default=list, blank=True)
-    scan = optional_file()
+    scan = optional_file(_("Scan of the certificate"))
     scan_name = models.CharField(_("Scan"), max_length=255, blank=True)
 
     class Meta:
@@ -197,9 +197,9 @@ class Calibration(models.Model):
 class Study(models.Model):
     """A repeatability study that the laboratory keeps, and what it holds for."""
 
-    procedure_code = models.CharField(max_length=60)
-    section = models.CharField(max_length=40)
-    field = models.CharField(max_length=40)
+    procedure_code = models.CharField(_("Procedure"), max_length=60)
+    section = models.CharField(_("Calibration item"), max_length=40)
+    field = models.CharField(_("Study of"), max_length=40)
     instrument_model = models.CharField(_("Instrument model"), max_length=100)
     low = models.CharField(_("For points from"), max_length=50)
     high = models.CharField(_("For points to"), max_length=50)

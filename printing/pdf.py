@@ -1,6 +1,8 @@
 """Renders HTML to PDF with WeasyPrint. Style sheets and fonts are prepared once in each process."""
 
+import atexit
 import gc
+import shutil
 import threading
 from collections.abc import Mapping
 from functools import cache
@@ -43,6 +45,15 @@ def _font_setup() -> tuple[Any, Any]:
 
     configuration = FontConfiguration()
     return configuration, CSS(string=_FONT_FACES, font_config=configuration, url_fetcher=cut_fonts)
+
+
+@atexit.register
+def remove_font_files() -> None:
+    """WeasyPrint keeps them in a temporary folder, and removes that too late for an interpreter that is ending."""
+    if _font_setup.cache_info().currsize:
+        configuration = _font_setup()[0]
+        shutil.rmtree(configuration._folder, ignore_errors=True)
+        configuration._folder = None
 
 
 @cache

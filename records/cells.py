@@ -11,9 +11,9 @@ trail can name exactly what changed. Paths follow the sheet format, with a point
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from budgets.engine.decisions import RULES
@@ -48,7 +48,7 @@ class Address:
     kind: str
     label: Text
     unit: str = ""
-    choices: Collection[str] = ()
+    choices: Mapping[str, Text] = field(default_factory=dict)
 
     def clean(self, typed: str) -> str:
         """The text to store. A reading that is no number is stored too, so that nothing typed is lost."""
@@ -129,7 +129,9 @@ class Addresses:
             case ["prechecks", name] if name in procedure.prechecks:
                 return Address("choice", procedure.prechecks[name], choices=ANSWERS)
             case ["layout", "choice"] if procedure.layout:
-                return Address("choice", say("Layout class"), choices=[c.name for c in procedure.layout.classes])
+                return Address(
+                    "choice", say("Layout class"), choices={c.name: c.label for c in procedure.layout.classes}
+                )
             case ["layout", "extra"] if procedure.layout:
                 return Address("names", say("Added positions"))
             case ["layout", "extra", name, "x" | "y" as axis] if procedure.layout and _is_channel(name):
@@ -139,7 +141,7 @@ class Addresses:
             case ["decision_rule"]:
                 return Address("choice", say("Decision rule"), choices=RULES)
             case ["rounding"]:
-                return Address("choice", say("Rounding of U"), choices=dict(ROUNDINGS))
+                return Address("choice", say("Rounding of U"), choices=ROUNDINGS)
             case ["sections", name, point, *rest] if name in procedure.sections and re.fullmatch(r"[\w-]{1,24}", point):
                 return self._in_point(procedure.sections[name], self.point_label(name, point), rest)
         return None

@@ -36,11 +36,15 @@ class Edit:
 
 @dataclass
 class Saved:
-    """What became of each edit: the text now stored, the other person's text, or why it was refused."""
+    """What became of each edit: the text now stored, the other person's text, or why it was refused.
+
+    `struck` has the text that each correction struck out.
+    """
 
     stored: dict[str, str] = field(default_factory=dict)
     conflicts: dict[str, str] = field(default_factory=dict)
     refused: list[Problem] = field(default_factory=list)
+    struck: dict[str, str] = field(default_factory=dict)
     was_current: bool = True
 
 
@@ -192,12 +196,14 @@ class _Editor:
         if new:
             self.cells[path] = new
         change = audit.change(path, old, new) | {"label": asdict(address.label)}
-        if address.kind in ("standard", "kept"):
-            change |= {"old_shown": _names(address, old), "new_shown": _names(address, new)}
+        if address.kind in ("standard", "kept", "choice"):
+            change |= {"old_shown": _in_words(address, old), "new_shown": _in_words(address, new)}
         if address.kind not in ("point", "rows"):
             change["correction"] = self.record.changes_need_reason or bool(
                 old and not continues and not self._is_proposal(path)
             )
+        if old and change.get("correction"):
+            self.saved.struck[path] = str(change.get("old_shown", old))
         self.changes.append(change)
 
     def _is_proposal(self, path: str) -> bool:
@@ -216,9 +222,12 @@ def _stores_as(address: Address, typed: str, stored: str) -> bool:
         return False
 
 
-def _names(address: Address, ids: str) -> str:
-    if ids in ("", NO_LOAD):
-        return ids
+def _in_words(address: Address, stored: str) -> str:
+    """For the audit trail and the printed record, which are read in either language."""
+    if choice := address.choices.get(stored):
+        return " ".join(dict.fromkeys([choice.zh, choice.en]))
+    if stored in ("", NO_LOAD) or address.kind == "choice":
+        return stored
     if address.kind == "kept":
-        return str(Study(pk=ids))
-    return " + ".join(map(str, Standard.objects.filter(pk__in=ids.split())))
+        return str(Study(pk=stored))
+    return " + ".join(map(str, Standard.objects.filter(pk__in=stored.split())))

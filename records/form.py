@@ -11,10 +11,9 @@ from budgets.engine.compute import USUAL_COUNT
 from budgets.engine.decisions import RULES
 from budgets.engine.outcome import Outcome
 from budgets.engine.procedure import MAX_READINGS, FieldSpec, Procedure, Role, Section
-from budgets.rounding_choices import ROUNDINGS
 from common.text import Text, say
 from records import wiring
-from records.cells import ANSWERS, HEADER, MOMENTS, PHASES, Addresses, Cells, point_ids, under
+from records.cells import HEADER, MOMENTS, PHASES, Addresses, Cells, point_ids, under
 from records.content import Correction
 from records.figures import figures
 from records.sheets import Sheet, columns_of
@@ -79,6 +78,7 @@ class Form:
             "kind": address.kind,
             "label": address.label,
             "unit": address.unit,
+            "options": _options(address.choices),
         }
         return Cell(path, **(usual | changes), corrections=self._corrections.get(path, ()))
 
@@ -86,7 +86,7 @@ class Form:
         if spec.kind == "standard":
             return self._pick(path, spec, filled)
         default = "" if spec.default is None else str(spec.default)
-        return self.cell(path, options=_options(spec.choices), placeholder=spec.choices.get(default, default))
+        return self.cell(path, placeholder=spec.choices.get(default, default))
 
     def _pick(self, path: str, spec: FieldSpec | Role, filled: Any) -> Cell:
         if self.register is None:
@@ -116,15 +116,15 @@ class Form:
 
     @property
     def prechecks(self) -> list[Cell]:
-        return [self.cell(f"prechecks.{name}", options=_options(ANSWERS)) for name in self.procedure.prechecks]
+        return [self.cell(f"prechecks.{name}") for name in self.procedure.prechecks]
 
     @property
     def reporting(self) -> list[Cell]:
         usual = _("As the procedure: %(rule)s")
         rule = usual % {"rule": local(RULES[self.procedure.decision_rule])}
         return [
-            self.cell("decision_rule", options=_options(RULES), placeholder=rule),
-            self.cell("rounding", options=_options(dict(ROUNDINGS)), placeholder=_("As the procedure")),
+            self.cell("decision_rule", placeholder=rule),
+            self.cell("rounding", placeholder=_("As the procedure")),
         ]
 
     @property
@@ -137,7 +137,7 @@ class Form:
         added = self.cells.get("layout.extra", "").split()
         return {
             "chosen": chosen,
-            "choice": self.cell("layout.choice", options=_options(classes), placeholder=proposed or ""),
+            "choice": self.cell("layout.choice", placeholder=proposed or ""),
             "extra": self.cell("layout.extra"),
             "added": [(name, [self.cell(f"layout.extra.{name}.{axis}") for axis in "xy"]) for name in added],
         }
@@ -250,9 +250,7 @@ class Form:
             "path": path,
             "label": self.addresses.point_label(name, key),
             "presence": self.cell(path),
-            "phase": self.cell(
-                f"{path}.phase", options=_options(PHASES), placeholder=_("No adjustment") if self.editable else ""
-            ),
+            "phase": self.cell(f"{path}.phase", placeholder=_("No adjustment") if self.editable else ""),
             "more_rows": self.cell(f"{path}.rows"),
             "next_rows": max(added) + 1 if added else None,
             "can_import": section.has_grid or any(spec.ramp for spec in section.fields.values()),

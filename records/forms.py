@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.catalogue import confirmation_of, current_versions
+from budgets.engine.procedure import with_unit
 from instruments.forms import SignedFigure
 from instruments.models import Study
 from web.fields import SeriesField
@@ -41,7 +42,9 @@ class PasswordForm(forms.Form):
 def study_subjects() -> dict[str, str]:
     """What a study can be kept for: `procedure.section.field`, and its name."""
     return {
-        f"{version.code}.{name}.{key}": f"{version.title} · {local(section.title)} · {local(spec.label)} / {spec.unit}"
+        f"{version.code}.{name}.{key}": with_unit(
+            f"{version.title} · {local(section.title)} · {local(spec.label)}", spec.unit
+        )
         for version in current_versions()
         for name, section in version.definition.sections.items()
         for key, spec in section.of_kind("study")

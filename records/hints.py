@@ -1,7 +1,7 @@
 """Things that a careful colleague would ask about. None of them blocks a record."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from statistics import fmean, median
@@ -135,6 +135,11 @@ def series_hashes(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
         for path, column in columns.items()
         if len(column) >= SHORTEST_TELLING_SERIES and len(set(column.values())) >= 3
     }
+
+
+def distinct(problems: Iterable[Problem]) -> list[Problem]:
+    """A low ratio of limit to U is mostly the same at every point, and is told once."""
+    return list({(p.text, "" if p.code == "low_ratio" else p.path): p for p in problems}.values())
 
 
 def review_hints(record: Record, sheet: Sheet, outcome: Outcome) -> list[Problem]:

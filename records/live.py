@@ -13,13 +13,12 @@ from records.cells import Addresses, Cells
 from records.charts import channel_charts
 from records.evaluation import Evaluation
 from records.figures import figures
-from records.hints import beyond_limits, odd_readings
-from records.release import blockers, release_check
+from records.hints import beyond_limits, distinct, odd_readings
+from records.release import BLOCKING, blockers, release_check
 from records.sheets import cell_path
 from web.forms import local
 
 _STRUCTURAL = re.compile(r"(standards|layout)\..*|sections\.[^.]+\.[^.]+(\.rows|\.phase)?")
-_NOT_BLOCKING = ("deviation", "warning", "note")
 _UNFINISHED = ("blank", "too_few", "reading_count", "point_count", "missing_section", "deviation_needed")
 
 
@@ -53,11 +52,11 @@ def live_state(evaluation: Evaluation, person: User) -> dict[str, Any]:
     addresses = Addresses(procedure, record.cells, shown := figures(sheet, outcome))
     # Many blanks are counted; a blank outside the readings is named all the same, since it is easily overlooked.
     named = blank if len(blank) <= 3 else [p for p in blank if p.path.startswith(("standards.", "instrument."))][:4]
-    others = {(p.text, "" if p.code == "low_ratio" else p.path): p for p in problems if p.level in _NOT_BLOCKING}
+    others = distinct(p for p in problems if p.level not in BLOCKING)
     context = {
         "blockers": listed([p for p in blockers(problems) if p.code != "blank"][:12] + named, addresses),
         "blank": [problem for problem in blank if problem not in named],
-        "others": listed(list(others.values())[:20], addresses),
+        "others": listed(others[:20], addresses),
         "verdict": outcome.verdict,
     }
     return {

@@ -13,7 +13,7 @@ from common.problems import InputError, Refusal
 from common.text import say
 from records import editing
 from records.evaluation import Evaluation, evaluate
-from records.hints import review_hints, series_hashes
+from records.hints import distinct, review_hints, series_hashes
 from records.models import Attachment, Record, SeriesPrint, Signature, Snapshot, State
 from records.release import blockers, release_check
 from records.snapshots import gather
@@ -63,7 +63,7 @@ def submit(actor: User, record: Record, revision: int | None = None) -> None:
         record.snapshot = Snapshot.objects.create(record=record, data=data, sha256=digest(data))
         record.snapshot.standards.set(standard.id for standard in content.standards)
         hints = [*evaluation.all_problems(), *review_hints(record, content.sheet, content.outcome)]
-        record.verdict, record.hint_count = content.outcome.verdict or "", len(hints)
+        record.verdict, record.hint_count = content.outcome.verdict or "", len(distinct(hints))
         SeriesPrint.objects.filter(record=record).delete()
         hashes = set(series_hashes(record.procedure.definition, evaluation.sheet).values())
         SeriesPrint.objects.bulk_create(SeriesPrint(record=record, hash=value) for value in hashes)

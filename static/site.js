@@ -17,6 +17,19 @@ document.addEventListener("click", (event) => {
   }
 });
 
+document.addEventListener("keydown", ({ key, target }) => {
+  const menu = key === "Escape" && target.closest(".menu[open], .weights[open]");
+  if (!menu) return;
+  menu.open = false;
+  menu.querySelector("summary").focus();
+});
+
+document.addEventListener("focusin", ({ target }) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
+});
+
+document.querySelector('form [aria-invalid="true"]')?.focus();
+
 document.addEventListener("submit", (event) => {
   const question = event.target.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
@@ -26,7 +39,8 @@ document.addEventListener("submit", (event) => {
 while (document.querySelector("[data-refresh]")) {
   await new Promise((resolve) => setTimeout(resolve, 1000));
   try {
-    document.querySelector("main").replaceWith((await fetchPage(location.href)).querySelector("main"));
+    const [fresh, shown] = [await fetchPage(location.href), document].map((page) => page.querySelector("main"));
+    if (fresh.textContent !== shown.textContent) shown.replaceWith(fresh); // or the focus would be lost each time
   } catch {
     // The server is away for a moment; the next look may find it.
   }

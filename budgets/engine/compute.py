@@ -139,7 +139,7 @@ def _section_results(sheet: SheetScope, name: str, settings: Settings) -> list[R
     def work_out(scope: Scope, whole_section: bool) -> None:
         for item, spec in section.results.items():
             if spec.is_whole_section == whole_section:
-                with sheet.reporting(_place(scope)):
+                with sheet.reporting(_place(scope)), scope.working_out(item):
                     results.extend(filter(None, [compute_result(scope, item, settings, results)]))
 
     sound = True
@@ -164,9 +164,8 @@ def _section_results(sheet: SheetScope, name: str, settings: Settings) -> list[R
 
 def _place(scope: Scope) -> str:
     """A fault with no place of its own is shown at the field that names the point, such as its set point."""
-    at = scope.section.at
-    if isinstance(scope, PointScope) and at and at.kind == "name" and at.value in scope.entries:
-        return scope.entries[at.value].path
+    if isinstance(scope, PointScope) and scope.section.set_point:
+        return scope.entries[scope.section.set_point].path
     return scope.path
 
 

@@ -203,6 +203,17 @@ class Section(Strict):
         """The fields, values and results that a certificate shows."""
         return self.certificate.show or [*self.heading, *self.results]
 
+    def derivation(self, formula: str) -> list[str]:
+        """A formula, then the definition of each value that it rests on. A field or a number needs no explaining."""
+        pending = parse(formula).names()
+        lines = [formula] if pending and formula not in (*self.fields, *self.values) else []
+        for name in pending:
+            if name in self.values:
+                definition = self.values[name].formula
+                lines.append(f"{name} = {definition.source}")
+                pending += [other for other in definition.names() if other not in pending]
+        return lines
+
     def too_many_points(self) -> Refusal:
         text = say("{name}: at most {limit} point(s) are allowed.", name=self.title, limit=self.max_points)
         return Refusal(text, "too_many_points")
@@ -290,6 +301,11 @@ class Procedure(Strict):
 def fill_unit(unit: str, instrument: dict[str, Any]) -> str:
     """A unit may be chosen on the record: `{unit}` stands for the instrument field of that name."""
     return re.sub(r"\{(\w+)\}", lambda match: str(instrument.get(match[1]) or ""), unit) if "{" in unit else unit
+
+
+def with_unit(name: str, unit: str) -> str:
+    """For lists outside any record, where a unit that the record chooses is not known."""
+    return f"{name} / {unit}" if unit and "{" not in unit else name
 
 
 def label_of(section: Section, name: str) -> tuple[Text, str]:

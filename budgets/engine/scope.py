@@ -9,12 +9,13 @@ from budgets.engine import exact
 from budgets.engine.formula import Node
 from budgets.engine.interpreter import Interpreter
 from budgets.engine.model import unknown_name
-from budgets.engine.procedure import MAX_READINGS, POINT_KEYS, FieldSpec, Procedure, fill_unit
+from budgets.engine.procedure import MAX_READINGS, POINT_KEYS, FieldSpec, Procedure, fill_unit, label_of
 from budgets.engine.readings import Entry, FieldReader, read_standard
 from budgets.engine.sheet import AMBIENT, EnvironmentLog, Phase, Sheet
 from budgets.engine.values import Absent, Group, Skipped, Table, as_number, present
 from common.numbers import parse_decimal
 from common.problems import Problem, Refusal, not_one_of, unknown_key
+from common.text import say
 
 Trace = dict[str, Entry]
 
@@ -171,6 +172,17 @@ class Scope:
         except Refusal as refusal:
             raise exact.located(refusal, formula.source) from None
 
+    @contextmanager
+    def working_out(self, name: str) -> Iterator[None]:
+        """A fault with no place of its own is placed at this value or result, or at the set point that caused it."""
+        try:
+            yield
+        except Refusal as refusal:
+            if refusal.path or refusal.code == "outside_corrections":
+                raise
+            text = say("{name}: {cause}", name=label_of(self.section, name)[0], cause=refusal.text)
+            raise Refusal(text, refusal.code, f"{self.path}.{name}") from None
+
     def is_local(self, name: str) -> bool:
         return name in self.section.fields or name in self.section.values or name in self.section.results
 
@@ -208,7 +220,7 @@ class PointScope(Scope):
         if not self.is_local(name):
             return self.sheet.lookup(name, self.phase)
         if name not in self._computed:
-            with self.sheet.tracing() as trace:
+            with self.sheet.tracing() as trace, self.working_out(name):
                 if name in self.section.values:
                     self._computed[name] = self.run(self.section.values[name].formula), trace
                 else:

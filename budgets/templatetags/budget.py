@@ -14,12 +14,14 @@ from budgets.engine.budget import Budget, Component
 from budgets.engine.decisions import RULES, VERDICTS
 from budgets.engine.formula import parse
 from budgets.engine.monte_carlo import MonteCarlo
+from budgets.engine.procedure import with_unit
 from budgets.engine.uncertainty import DISTRIBUTIONS
 from common.text import Text
 
 register = template.Library()
 register.filter(typeset.freedom)
 register.filter(typeset.beside)
+register.filter(with_unit)
 MAX_TYPESET = 400
 
 

@@ -53,7 +53,7 @@ def _control(cell: Cell) -> SafeString:
         ((option.value, option.data["short"], option.label) for option in cell.options),
     )
     return format_html(
-        '<details class="weights"><summary aria-label="{}"></summary>{}<div>{}</div></details>', name, field, boxes
+        '<details class="weights"><summary title="{}"></summary>{}<div>{}</div></details>', name, field, boxes
     )
 
 

@@ -111,6 +111,8 @@ def save(request: Request, pk: int) -> JsonResponse:
         return JsonResponse({"code": getattr(error, "code", "invalid"), "message": " ".join(causes(error))}, status=409)
     answer = live_state(evaluate(found), request.user) | {
         "stored": saved.stored,
+        "struck": saved.struck,
+        "by": request.user.name,
         "conflicts": saved.conflicts,
         "refused": {problem.path: local(problem.text) for problem in saved.refused},
         "cells": None if saved.was_current else editing.all_cells(found),

@@ -45,7 +45,7 @@ def budget(request: Request, pk: int, path: str) -> HttpResponse:
         raise Http404
     origins = [origin for item in result.inputs for origin in item.origins]
     origins += [origin for component in result.components for origin in component.origins]
-    place = f"sections.{result.section}.{result.point}"
+    place, section = f"sections.{result.section}.{result.point}", procedure.sections[result.section]
     context = {
         "record": record,
         "title": result_title(addresses_of(procedure, content), content, result),
@@ -53,6 +53,7 @@ def budget(request: Request, pk: int, path: str) -> HttpResponse:
         "ratio": result.ratio and ratio_text(Fraction(str(result.ratio))),
         "rule": content.outcome.decision_rule,
         "links": {origin.path: _link(record, content, origin) for origin in origins},
+        "derivations": {item.name: section.derivation(item.formula) for item in result.inputs},
         "warnings": [w for w in content.outcome.warnings if f"{w.path}.".startswith(f"{place}.")],
         "simulation": last_simulation(result),
     }

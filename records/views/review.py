@@ -18,10 +18,10 @@ from records.charts import channel_charts
 from records.documents import page_context, read_only_form
 from records.evaluation import evaluate
 from records.forms import PasswordForm
-from records.hints import review_hints
+from records.hints import distinct, review_hints
 from records.live import listed
 from records.models import Record, State
-from records.release import blockers, release_check
+from records.release import BLOCKING, blockers, release_check
 from records.search import with_names
 from records.snapshots import changed_facts, content_of
 from records.views.entry import get_record
@@ -103,7 +103,7 @@ def review(request: Request, pk: int) -> HttpResponse:
         "charts": channel_charts(procedure, content.sheet),
         "password_form": form,
         "blockers": listed(blockers(problems), sheet_form.addresses),
-        "others": listed([p for p in problems if p not in blockers(problems)] + hints, sheet_form.addresses),
+        "others": listed(distinct(p for p in problems + hints if p.level not in BLOCKING), sheet_form.addresses),
         "verdict": content.outcome.verdict,
         "is_own": request.user.pk in record.contributors,
         "may_sign": record.state in workflow.states_to_sign(request.user),

@@ -2,7 +2,7 @@
 import { csrfToken, fetchPage } from "../pages.js";
 import "./drops.js";
 import { Outbox } from "./outbox.js";
-import { controls, paint, paintWeights, redraw } from "./painter.js";
+import { controls, paint, paintWeights, redraw, strike } from "./painter.js";
 
 const PAUSE = 900; // ms without a keystroke before a cell that is still being typed in is saved
 const RETRY = 2000;
@@ -86,6 +86,7 @@ async function take(answer, sent) {
     control.dataset.saved = stored;
     if (!outbox.edits.has(control.id) && !typingHere) show(control, stored);
   }
+  for (const [path, text] of Object.entries(answer.struck)) strike(path, text, answer.by);
   if (drawn !== live.shape) {
     redraw(await fetchPage(entry.dataset.form));
     drawn = live.shape;

@@ -3,6 +3,7 @@ import { placeOf } from "./places.js";
 
 const sheet = document.getElementById("sheet");
 const verdicts = JSON.parse(document.getElementById("verdicts").textContent);
+const painted = new WeakMap();
 
 export const controls = () => [...sheet.querySelectorAll("[data-saved]")];
 
@@ -14,7 +15,11 @@ export function paint(live, strict) {
     span.textContent = verdicts[verdict] ?? "";
   }
   // Regions are HTML that the server has rendered and escaped.
-  for (const region of document.querySelectorAll("[data-region]")) region.innerHTML = live.regions[region.dataset.region] ?? "";
+  for (const region of document.querySelectorAll("[data-region]")) {
+    const html = live.regions[region.dataset.region] ?? "";
+    if (painted.get(region) !== html) region.innerHTML = html; // or a link in it would lose the focus
+    painted.set(region, html);
+  }
   for (const option of sheet.querySelectorAll("option[data-low]")) {
     const at = live.points[option.closest("[data-point]").dataset.point] ?? null;
     option.hidden = at !== null && !option.selected && (at < Number(option.dataset.low) || at > Number(option.dataset.high));
@@ -49,22 +54,42 @@ export function paintWeights() {
   }
 }
 
+// As the server draws a correction when the page is next opened.
+export function strike(path, text, by) {
+  const control = document.getElementById(path);
+  let last = control?.closest(".weights") ?? control;
+  while (last?.nextElementSibling?.matches(".corrected")) last = last.nextElementSibling;
+  const line = Object.assign(document.createElement("span"), { className: "corrected" });
+  line.append(Object.assign(document.createElement("del"), { textContent: text }), ` ${by}`);
+  last?.after(line);
+}
+
 function outline(block) {
   const all = (selector, read) => [...block.querySelectorAll(selector)].map(read);
   return JSON.stringify([all("[name]", (e) => e.name), all("option, .unit", (e) => e.textContent), all("[data-set], [type=checkbox]", (e) => e.value)]);
 }
 
+const blockNamed = (name) => sheet.querySelector(`[data-block="${CSS.escape(name)}"]`);
+
 // Only the blocks that need other cells are replaced, so typing elsewhere goes on undisturbed.
 export function redraw(page) {
   const focused = document.activeElement;
+  const block = focused.closest("[data-block]")?.dataset.block;
+  const known = new Set(controls().map((control) => control.id));
   const open = [...sheet.querySelectorAll(".weights[open] [type=hidden]")].map((input) => input.id);
   for (const fresh of page.querySelectorAll("[data-block]")) {
-    const old = sheet.querySelector(`[data-block="${CSS.escape(fresh.dataset.block)}"]`);
+    const old = blockNamed(fresh.dataset.block);
     if (fresh.matches("[data-static]") || outline(old) !== outline(fresh)) old.replaceWith(fresh);
   }
   for (const id of open) document.getElementById(id)?.closest("details").setAttribute("open", "");
-  const again = !focused.isConnected && document.getElementById(focused.id);
-  if (!again) return;
+  if (focused.isConnected) return;
+  const again = document.getElementById(focused.id);
+  if (!again) {
+    // A button has added or removed cells. Typing goes on in the first new one.
+    const stops = [...blockNamed(block).querySelectorAll("[data-saved]:not([type=hidden]), .weights summary, [data-add-point]")];
+    const idOf = (stop) => (stop.matches("summary") ? stop.nextElementSibling.id : stop.id);
+    return stops.find((stop) => !known.has(idOf(stop)))?.focus();
+  }
   again.value = focused.value;
   again.focus({ preventScroll: true });
   if (typeof focused.selectionStart === "number") again.setSelectionRange(focused.selectionStart, focused.selectionEnd);
