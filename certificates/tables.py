@@ -148,13 +148,15 @@ class _Section:
 
 
 def _group(table: Table, spans: dict[int, int]) -> None:
-    """With several columns of U or limits, each result's name spans its own. `spans` is by first column."""
+    """With several columns of U or limits, each result's name and unit span its own. `spans` is by first column."""
     column = 0
     while column < len(table.head):
         name, span = table.head[column], spans.get(column, 1)
         table.groups.append((name if span > 1 else Entry(""), span))
         if span > 1:
-            table.head[column] = Entry(say("Result"), name.unit)
+            rest = table.head[column + 1 : column + span]
+            short = [Entry(head.text if head.coverage is None else "", "", head.coverage) for head in rest]
+            table.head[column : column + span] = [Entry(say("Result")), *short]
         column += span
 
 

@@ -1,20 +1,19 @@
 """procedure + sheet → results. Whatever can be computed is, and every fault is named where it stands."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
-from typing import Any
 
 from budgets.engine import conditions, layout
 from budgets.engine.decisions import Verdict, worst
+from budgets.engine.figures import point_figures
 from budgets.engine.loading import shipped
-from budgets.engine.outcome import Outcome, PointFigures, Result, Shown
+from budgets.engine.outcome import Outcome, Result
 from budgets.engine.procedure import MAX_POINTS, Check, Procedure
-from budgets.engine.results import Settings, compute_result, exact_value, most_decimals
-from budgets.engine.rounding import Rounding, round_value
+from budgets.engine.results import Settings, compute_result, exact_value
+from budgets.engine.rounding import Rounding
 from budgets.engine.scope import PointScope, Scope, SectionScope, SheetScope
 from budgets.engine.sheet import Sheet
-from budgets.engine.uncertainty import mean
-from budgets.engine.values import Absent, Series, Skipped, as_number, as_truth
+from budgets.engine.values import Absent, as_truth
 from common.problems import InputError, Problem, Refusal
 from common.schema import validate
 from common.text import say
@@ -59,7 +58,13 @@ def compute_draft(sheet: Sheet, procedure: Procedure) -> Outcome:
     layout.check_positions(scope, chosen, is_record)
 
     results = [result for name in procedure.sections for result in _section_results(scope, name, settings)]
-    figures = {name: [_figures(point) for point in points] for name, points in scope.points.items()}
+    at_point = defaultdict(list)
+    for result in results:
+        at_point[result.section, result.point].append(result)
+    figures = {
+        name: [point_figures(point, at_point[name, point.index]) for point in points]
+        for name, points in scope.points.items()
+    }
     used = _check_standards(scope)
     counts = {
         f"{name}.{key}": scope.count(spec) or USUAL_COUNT
@@ -139,7 +144,7 @@ def _section_results(sheet: SheetScope, name: str, settings: Settings) -> list[R
     def work_out(scope: Scope, whole_section: bool) -> None:
         for item, spec in section.results.items():
             if spec.is_whole_section == whole_section:
-                with sheet.reporting(_place(scope)), scope.working_out(item):
+                with sheet.reporting(scope.place), scope.working_out(item):
                     results.extend(filter(None, [compute_result(scope, item, settings, results)]))
 
     sound = True
@@ -162,62 +167,12 @@ def _section_results(sheet: SheetScope, name: str, settings: Settings) -> list[R
     return results
 
 
-def _place(scope: Scope) -> str:
-    """A fault with no place of its own is shown at the field that names the point, such as its set point."""
-    if isinstance(scope, PointScope) and scope.section.set_point:
-        return scope.entries[scope.section.set_point].path
-    return scope.path
-
-
 def _run_check(sheet: SheetScope, scope: SheetScope | Scope, check: Check, path: str) -> bool:
-    with sheet.reporting(_place(scope) if isinstance(scope, PointScope) else path):
+    with sheet.reporting(scope.place if isinstance(scope, PointScope) else path):
         if not as_truth(scope.run(check.rule)):
             sheet.report(Problem(code="check", path=path.rstrip("."), text=check.message, level=check.level))
             return False
     return True
-
-
-def _figures(point: PointScope) -> PointFigures:
-    """Means keep one decimal more than their readings."""
-    sheet, figures = point.sheet, PointFigures()
-    for name, _ in point.section.of_kind("series", "channels"):
-        entry = point.entries[name]
-        if isinstance(entry.value, Series):
-            figures.means[name] = _shown(mean(entry.value), entry.decimals + 1)
-        elif entry.sound:
-            figures.means[name] = _shown({key: mean(column) for key, column in entry.sound.items()}, entry.decimals + 1)
-    for name, spec in point.section.values.items():
-        if spec.label is not None:
-            with sheet.reporting(_place(point)), sheet.tracing() as trace:
-                value = point.lookup(name)
-                if not _is_printable(value):
-                    text = say("{name} is not a number, a text, a series or one number for each position, "
-                               "so it cannot be printed. Remove its label.", name=name)  # fmt: skip
-                    raise Refusal(text, "wrong_kind", point.path)
-                if not isinstance(value, Absent):
-                    figures.values[name] = _shown(
-                        value, most_decimals(trace) if spec.decimals is None else spec.decimals
-                    )
-    if point.section.at:
-        try:
-            figures.at = float(point.number(point.section.at))
-        except (Refusal, Skipped):  # the results have reported it
-            figures.at = None
-    return figures
-
-
-def _is_printable(value: Any) -> bool:
-    if isinstance(value, dict | list):
-        return all(isinstance(item, Fraction) for item in (value.values() if isinstance(value, dict) else value))
-    return isinstance(value, Fraction | str | Absent)
-
-
-def _shown(value: Any, decimals: int) -> Shown:
-    if isinstance(value, dict):
-        return {key: round_value(as_number(item), -decimals) for key, item in value.items()}
-    if isinstance(value, list):
-        return [round_value(as_number(item), -decimals) for item in value]
-    return value if isinstance(value, str) else round_value(as_number(value), -decimals)
 
 
 def _verdict(scope: SheetScope, results: list[Result]) -> Verdict | None:

@@ -14,7 +14,7 @@ from budgets.engine.readings import Entry, FieldReader, read_standard
 from budgets.engine.sheet import AMBIENT, EnvironmentLog, Phase, Sheet
 from budgets.engine.values import Absent, Group, Skipped, Table, as_number, present
 from common.numbers import parse_decimal
-from common.problems import Problem, Refusal, not_one_of, unknown_key
+from common.problems import Problem, Refusal, join_path, not_one_of, unknown_key
 from common.text import say
 
 Trace = dict[str, Entry]
@@ -155,6 +155,11 @@ class Scope:
     def __init__(self, sheet: SheetScope, name: str, path: str, phase: Phase | None) -> None:
         self.sheet, self.name, self.path, self.phase = sheet, name, path, phase
         self.section = sheet.procedure.sections[name]
+
+    @property
+    def place(self) -> str:
+        """Where a fault with no place of its own is shown: at the point's set value, if it has one."""
+        return join_path(self.path, self.section.set_point or "") if self.index is not None else self.path
 
     def lookup(self, name: str) -> Any:
         raise NotImplementedError

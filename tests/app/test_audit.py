@@ -55,6 +55,14 @@ def test_the_database_refuses(issued, table):
             run(sql)
 
 
+def test_the_history_names_people_and_choices(lab, plate, as_):
+    check = next(iter(plate.procedure.definition.prechecks))
+    lab.type(plate, {f"prechecks.{check}": "fail"})
+    assert "符合 Conforms → 不符合 Does not conform" in text_of(as_("reviewer").get(plate.get_absolute_url()))
+    people = text_of(as_("reviewer").get(plate.procedure.get_absolute_url())).partition("Authorised people: ∅ →")[2]
+    assert lab.technician.name in people[:60]
+
+
 def test_changes_keep_who_old_new_and_why(lab, as_):
     standard, reviewer = lab.standards["timer"], lab.people["reviewer"]
     typed = {name: getattr(standard, name) for name in ("name", "model", "serial", "unit", "range_low", "range_high")}
@@ -77,6 +85,7 @@ def test_changes_keep_who_old_new_and_why(lab, as_):
     assert [(c["old"], c["new"]) for c in audit.history(reviewer).last().changes] == [
         (["reviewer"], ["reviewer", "signatory"])
     ]
+    assert "Roles: Reviewer → Reviewer, Signatory" in text_of(as_("manager").get(reviewer.get_absolute_url()))
     assert not AuditEntry.objects.filter(changes_json__contains="md5$").exists()
 
 

@@ -192,6 +192,12 @@ def test_a_budget_leads_back_to_its_sources(lab, plate, as_):
     assert "Shortest interval" not in text_of(client.get(url))
 
 
+def test_a_budget_defines_the_names_that_it_shows(lab, as_):
+    record = lab.draft("foam-meter", "foam")
+    page = text_of(as_("reviewer").get(f"/records/{record.pk}/budgets/sections.dropper_volume.p1.error/"))
+    assert "mean_volume = mean(volume) volume = mass * K K = K_of(water_temperature)" in page
+
+
 def test_users_text_stays_text(lab, plate, as_):
     nasty = '=1+1 <script>alert("x")</script>'
     lab.type(plate, {"header.remarks": nasty, f"{POINT}.display.0": nasty, "layout.extra": "<b>"})

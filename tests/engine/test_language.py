@@ -103,6 +103,20 @@ def test_a_formula_of_the_wrong_kind_is_named():
         run(changed(("mean(readings)", "readings")))
 
 
+@pytest.mark.parametrize(
+    ("formula", "path", "cause"),
+    [
+        ("1 / nominal", "sections.points.0.error", "Indication error: In “1 / nominal”: Division by zero."),
+        ("share", "sections.points.0.share", "Share: In “2 / nominal”: Division by zero."),
+    ],
+)
+def test_a_formula_that_fails_is_named_with_its_value_or_result(formula, path, cause):
+    values = 'values.share = { formula = "2 / nominal", label = "Share" }\n' if formula == "share" else ""
+    with pytest.raises(InputError) as caught:
+        run(changed(("mean(readings)", formula), ('at = "nominal"', f'{values}at = "nominal"')), nominal=0)
+    assert [(problem.path, problem.message) for problem in caught.value.problems] == [(path, cause)]
+
+
 def test_readings_taken_together_and_students_k():
     source = changed(
         ("readings = { label", 'other = { label = "o", kind = "series", count = 6 }\nreadings = { label'),
@@ -121,6 +135,17 @@ def test_a_result_of_a_whole_section():
     sheet = sheet_of(procedure.examples[0], procedure)
     points = [{"nominal": nominal, "readings": ["10.1"] * 6} for nominal in ("10", "10.25", "9.9")]
     assert compute(sheet | {"sections": {"points": points}}, procedure).find("points.spread").reported.value == "0.35"
+
+
+def test_printed_values_add_up_to_the_printed_error():
+    procedure = shipped("indication-error")
+    sheet = sheet_of(procedure.examples[0], procedure)
+    corrections = [{"at": at, "correction": "0.25", "U": "0.6", "k": 2} for at in (0, 2000)]
+    outcome = compute(sheet | {"standards": {"reference": {"points": corrections}}}, procedure)
+    # 401, 402 and 401 against 400.0 + 0.25; then three times 1597.
+    assert outcome.figures["points"][0].values == {"actual": "400.25", "indicated": "401.33"}
+    assert outcome.results[0].reported.value == "1.08"
+    assert outcome.figures["points"][1].values["indicated"] == "1597"
 
 
 def test_the_caliper_matches_ea_4_02_s10():

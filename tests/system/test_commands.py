@@ -31,7 +31,10 @@ def test_compute_goes_on_past_a_bad_file_and_needs_no_data_folder(site, tmp_path
 
 
 def test_compute_writes_a_draft_certificate(site, tmp_path):
+    (temporary := tmp_path / "temporary").mkdir()
+    site.environment["TMPDIR"] = str(temporary)
     done = site.run("compute", PLATE, "--pdf", tmp_path / "draft.pdf")
+    assert (done.stderr, list(temporary.iterdir())) == ("", [])
     assert ["temperature.0.fluctuation", "±1.0", "0.5", "2", "1", "-", "℃"] in [
         line.split() for line in done.stdout.splitlines()
     ]

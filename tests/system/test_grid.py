@@ -100,16 +100,44 @@ def test_results_follow_the_typing(page):
 
 def test_points_and_rows_are_added_and_removed(page):
     press(page, "Add a reading")
-    cell(page, f"{DISPLAY}.16").fill("200.2")
+    expect(cell(page, f"{DISPLAY}.16")).to_be_focused()
+    page.keyboard.type("200.2")
     press(page, "Add a point")
-    expect(page.locator(".point")).to_have_count(2)
-    page.locator(".point").last.locator("[name$=setpoint]").fill("150")
+    expect(page.locator(".point").nth(1).locator("[name$=setpoint]")).to_be_focused()
+    page.keyboard.type("150")
     saved(page)
     page.on("dialog", lambda dialog: dialog.accept())
     press(page, "Remove the point")
     expect(page.locator(".point")).to_have_count(1)
+    expect(page.locator('[data-add-point="sections.temperature"]')).to_be_focused()
     page.reload()
     expect(page.locator("[name$=setpoint]")).to_have_value("150")
+
+
+def test_each_correction_is_struck_out_at_once(page):
+    reading = cell(page, f"{A}.0")
+    first = reading.input_value()
+    for text in ("199.1", "199.2"):
+        reading.fill(text)
+        reading.press("Enter")
+        saved(page)
+    struck = page.locator("td", has=reading).locator("del")
+    expect(struck).to_have_text([first, "199.1"])
+    page.reload()
+    expect(struck).to_have_text([first, "199.1"])
+
+
+def test_escape_and_tab_close_a_menu(page):
+    summary, menu = page.locator("nav summary"), page.locator("nav .menu > div")
+    summary.press("Enter")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Escape")
+    expect(menu).to_be_hidden()
+    expect(summary).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(menu).to_be_visible()
+    page.keyboard.press("Shift+Tab")
+    expect(menu).to_be_hidden()
 
 
 def test_a_dropped_connection(page):

@@ -1,0 +1,63 @@
+"""What a record prints for a point besides its results."""
+
+from fractions import Fraction
+from typing import Any
+
+from budgets.engine.outcome import PointFigures, Result, Shown
+from budgets.engine.results import most_decimals
+from budgets.engine.rounding import round_value
+from budgets.engine.scope import PointScope, Trace
+from budgets.engine.uncertainty import mean
+from budgets.engine.values import Absent, Series, Skipped, as_number
+from common.problems import Refusal
+from common.text import say
+
+
+def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
+    """Means keep one decimal more than their readings."""
+    sheet, figures = point.sheet, PointFigures()
+    for name, _ in point.section.of_kind("series", "channels"):
+        entry = point.entries[name]
+        if isinstance(entry.value, Series):
+            figures.means[name] = _shown(mean(entry.value), entry.decimals + 1)
+        elif entry.sound:
+            figures.means[name] = _shown({key: mean(column) for key, column in entry.sound.items()}, entry.decimals + 1)
+    for name, spec in point.section.values.items():
+        if spec.label is not None:
+            with sheet.reporting(point.place), sheet.tracing() as trace:
+                value = point.lookup(name)
+                if not _is_printable(value):
+                    text = say("{name} is not a number, a text, a series or one number for each position, "
+                               "so it cannot be printed. Remove its label.", name=name)  # fmt: skip
+                    raise Refusal(text, "wrong_kind", point.path)
+                if not isinstance(value, Absent):
+                    decimals = _decimals(value, trace, sheet.unit(spec.unit), results)
+                    figures.values[name] = _shown(value, decimals if spec.decimals is None else spec.decimals)
+    if point.section.at:
+        try:
+            figures.at = float(point.number(point.section.at))
+        except (Refusal, Skipped):  # the results have reported it
+            figures.at = None
+    return figures
+
+
+def _decimals(value: Any, trace: Trace, unit: str, results: list[Result]) -> int:
+    """Those of its readings, unless a result could then not be followed: a mean of 401.33 beside an error of 1.33."""
+    own = most_decimals(trace)
+    if not isinstance(value, Fraction) or (value * 10**own).denominator == 1:
+        return own
+    return max([own, *(len(r.reported.value.partition(".")[2]) for r in results if r.unit == unit and r.U)])
+
+
+def _is_printable(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return all(isinstance(item, Fraction) for item in (value.values() if isinstance(value, dict) else value))
+    return isinstance(value, Fraction | str | Absent)
+
+
+def _shown(value: Any, decimals: int) -> Shown:
+    if isinstance(value, dict):
+        return {key: round_value(as_number(item), -decimals) for key, item in value.items()}
+    if isinstance(value, list):
+        return [round_value(as_number(item), -decimals) for item in value]
+    return value if isinstance(value, str) else round_value(as_number(value), -decimals)

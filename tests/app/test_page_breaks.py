@@ -1,0 +1,47 @@
+"""Results that run over several pages, and tables with several results."""
+
+import pytest
+
+from budgets.engine.compute import compute
+from budgets.engine.examples import sheet_of
+from budgets.engine.loading import load, shipped, shipped_sources
+from certificates.paper import Paper
+from records.content import Content
+from tests.support import ISSUED, advance, assert_prints, body, pdf_pages
+
+GENERAL = shipped("indication-error")
+
+
+def result_pages(procedure, **sections):
+    sheet = sheet_of(procedure.examples[0], procedure)
+    sheet["sections"] = {name: sheet["sections"][name][:1] * count for name, count in sections.items()}
+    return pdf_pages(Paper(Content(sheet=sheet, outcome=compute(sheet, procedure)), procedure).pdf())[2:]
+
+
+@pytest.mark.parametrize("count", [17, 21, 23, 45])  # the first section ends at several heights of a page
+def test_a_page_that_begins_inside_a_section_names_it(count):
+    pages = result_pages(GENERAL, points=count, runs=1)
+    assert len(pages) > 1
+    assert "".join(pages).count("401.33") == count
+    assert ["1示值误差（续）" in page for page in pages] == [n > 0 and "1.33" in page for n, page in enumerate(pages)]
+    assert "2上下行程（续）" not in "".join(pages)
+    assert "0.90" in pages[-1]  # the closing words are not alone
+
+
+def test_each_results_name_spans_its_own_columns():
+    procedure = load(shipped_sources()[GENERAL.code].replace('{ style = "items" }', '{ style = "points" }'))
+    (page,) = result_pages(procedure, runs=1)
+    assert page.count("校准结果Result") == 3
+    assert page.index("Hysteresis") < page.index("校准结果Result")
+    assert_prints(page, "-1.00 0.90 ±4 合格 Pass 2.00 0.90 ±4 合格 Pass 3 ≤ 4 合格")
+
+
+def test_the_analysers_results_fit_one_page(lab):
+    certificate = advance(lab, lab.draft("thermal-analyser", "analyser"), ISSUED).certificate
+    assert len(pdf_pages(certificate.file.read())) == 3
+
+
+def test_a_point_stays_with_its_study_on_the_raw_record(lab, as_):
+    pages = pdf_pages(body(as_("reviewer").get(f"/records/{lab.draft('foam-meter', 'foam').pk}/record.pdf")))
+    (page,) = [page for page in pages if "Nominalheight" in page]
+    assert page.count("Repeatabilitystudy") == 6
