@@ -9,7 +9,7 @@ COPY requirements.txt requirements-test.txt ./
 RUN pip install --no-cache-dir --requirement requirements.txt
 COPY . .
 RUN pip install --no-cache-dir --constraint requirements-test.txt ".[s3]" \
-    && useradd --system --uid 1000 --create-home calibook \
+    && useradd --uid 1000 --create-home calibook \
     && install -d -o calibook -m 700 /data
 
 USER calibook
