@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import STAFF, Laboratory, StoredFile, User
 from accounts.uploads import keep_picture
-from web.forms import EditForm, Upload, as_validation_error, reason_field
+from web.forms import EditForm, Upload, as_validation_error, named, reason_field
 
 
 class Picture(Upload):
@@ -32,7 +32,9 @@ class PicturesForm(EditForm):
         for name in self._pictures:
             if picture := getattr(self.instance, f"{name}_id"):
                 self.fields[f"new_{name}"].picture = picture  # type: ignore[attr-defined]
-                self.fields[f"remove_{name}"] = forms.BooleanField(label=_("Remove this picture"), required=False)
+                self.fields[f"remove_{name}"] = forms.BooleanField(
+                    label=named(_("Remove this picture"), self.fields[f"new_{name}"].label), required=False
+                )
                 order.insert(order.index(f"new_{name}") + 1, f"remove_{name}")
         self.order_fields(order)
 
@@ -50,6 +52,10 @@ class FirstManagerForm(BaseUserCreationForm):
     class Meta:
         model = User
         fields = ["username", "name", "position", "email"]
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        del self.fields["username"].widget.attrs["autofocus"]  # the laboratory's fields come first
 
 
 class FirstLaboratoryForm(forms.ModelForm):

@@ -12,7 +12,7 @@ from budgets.rounding_choices import ROUNDINGS, rounding_choice, rounding_rule
 from common.numbers import split_series
 from common.problems import InputError, Problem
 from web.fields import FigureField, RowsField
-from web.forms import local
+from web.forms import local, named
 
 _KINDS = [
     ("u", _("Standard uncertainty u")),
@@ -118,7 +118,7 @@ class BudgetForm(forms.Form):
         field = {"coverage": "p"}.get(field, field)
         cause = local(problem.text)
         if field == "inputs" and rest:
-            cause = _("%(place)s: %(cause)s") % {"place": rest.replace(".", " › "), "cause": cause}
+            cause = named(rest.replace(".", " › "), cause)
         self.add_error(field if field in self.fields else None, cause)
 
 

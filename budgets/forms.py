@@ -77,7 +77,7 @@ class CapabilityForm(forms.Form):
             "low": FigureField(label=_("For points from"), signed=True, required=False),
             "high": FigureField(label=_("For points to"), signed=True, required=False),
             "U": FigureField(label="U"),
-            "relative": FigureField(label=_("plus this × the point"), required=False),
+            "relative": FigureField(label=_("Added for each unit of the point"), required=False),
         }
         self.fields["capabilities"] = RowsField(columns, label=_("Accredited capabilities (CMC)"), required=False)
         self.fields["reason"] = reason_field(required=bool(self.initial.get("capabilities")))

@@ -19,13 +19,14 @@ from records.models import Record, State
 
 RECORD_NUMBERS = "R{year}-{number:5}"
 MAX_CELLS = 50_000
+_CHOSEN = ("standard", "kept", "choice")
 
 
 @dataclass(frozen=True)
 class Edit:
     """`seen` lists what the sender believes the cell may hold; None overwrites whatever is there.
 
-    `typing` marks an edit that only continues the text saved a moment ago from the same cell.
+    `typing` marks an edit made without leaving the cell since it was last saved.
     """
 
     path: str
@@ -179,7 +180,8 @@ class _Editor:
             raise self.addresses.procedure.sections[parts[1]].too_many_points()
         if address.kind == "point" and not new:
             self._clear_point(edit.path)
-        self._set(edit.path, address, new, continues=edit.typing and new.startswith(old))
+        # More digits go on with an entry, and so does moving through a list or ticking a further weight.
+        self._set(edit.path, address, new, continues=edit.typing and (address.kind in _CHOSEN or new.startswith(old)))
         self.saved.stored[edit.path] = new
 
     def _clear_point(self, path: str) -> None:
@@ -196,13 +198,15 @@ class _Editor:
         if new:
             self.cells[path] = new
         change = audit.change(path, old, new) | {"label": asdict(address.label)}
-        if address.kind in ("standard", "kept", "choice"):
+        if address.kind in _CHOSEN:
             change |= {"old_shown": _in_words(address, old), "new_shown": _in_words(address, new)}
         if address.kind not in ("point", "rows"):
             change["correction"] = self.record.changes_need_reason or bool(
                 old and not continues and not self._is_proposal(path)
             )
-        if old and change.get("correction"):
+        if continues:
+            change["continues"] = True
+        elif old and change.get("correction"):
             self.saved.struck[path] = str(change.get("old_shown", old))
         self.changes.append(change)
 

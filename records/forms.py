@@ -52,7 +52,11 @@ def study_subjects() -> dict[str, str]:
 
 
 class StudyForm(forms.ModelForm):
-    subject = forms.ChoiceField(label=_("Study of"), choices=lambda: list(study_subjects().items()))
+    subject = forms.ChoiceField(
+        label=_("Study of"),
+        choices=lambda: [("", "—"), *study_subjects().items()],
+        widget=forms.Select({"class": "wide"}),
+    )
     readings = SeriesField(
         label=_("Readings"), max_length=10_000, widget=forms.Textarea({"rows": 2}), help_text=_("Separated by spaces.")
     )

@@ -138,8 +138,12 @@ def series_hashes(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
 
 
 def distinct(problems: Iterable[Problem]) -> list[Problem]:
-    """A low ratio of limit to U is mostly the same at every point, and is told once."""
-    return list({(p.text, "" if p.code == "low_ratio" else p.path): p for p in problems}.values())
+    """A low ratio of limit to U that is the same at several points is told once, for their section."""
+    found: dict[tuple[Text, str], Problem] = {}
+    for problem in problems:
+        place = problem.path.rpartition(".")[0] if problem.code == "low_ratio" else problem.path
+        found[problem.text, place] = problem.moved_to(place) if (problem.text, place) in found else problem
+    return list(found.values())
 
 
 def review_hints(record: Record, sheet: Sheet, outcome: Outcome) -> list[Problem]:

@@ -118,20 +118,20 @@ def gather(evaluation: Evaluation) -> Content:
 
 def corrections(record: Record) -> list[Correction]:
     """Each change to a cell that already held something, and each addition after a first submission."""
-    return [
-        Correction(
-            path=change["field"],
-            label=Text(**change["label"]),
-            old=change.get("old_shown", change["old"]),
-            new=change.get("new_shown", change["new"]),
-            by=entry.actor_name,
-            at=entry.at,
-            reason=entry.reason,
-        )
-        for entry in audit.history(record).filter(action__in=("entered", "imported"))
-        for change in entry.changes
-        if change.get("correction")
-    ]
+    found: list[Correction] = []
+    last: dict[str, Correction | None] = {}  # by cell, what its latest change was
+    for entry in audit.history(record).filter(action__in=("entered", "imported")):
+        for change in entry.changes:
+            path, old, new = change["field"], *(change.get(f"{side}_shown", change[side]) for side in ("old", "new"))
+            if change.get("continues") and (begun := last.get(path)):
+                begun.new = new
+            elif change.get("correction"):
+                who = {"by": entry.actor_name, "at": entry.at, "reason": entry.reason}
+                found.append(Correction(path=path, label=Text(**change["label"]), old=old, new=new, **who))
+                last[path] = found[-1]
+            else:
+                last[path] = None
+    return found
 
 
 def _printed(record: Record, content: Content) -> dict[str, tuple[Text, str]]:

@@ -12,6 +12,10 @@ document.addEventListener("click", (event) => {
     for (const input of row.querySelectorAll("input")) input.value = "";
     row.querySelector("input, select").focus();
   }
+  if (event.target.dataset.copy) {
+    getSelection().selectAllChildren(document.getElementById(event.target.dataset.copy));
+    document.execCommand("copy"); // navigator.clipboard is missing on a site without TLS
+  }
   if (event.target.matches("[data-tick-all]")) {
     for (const box of event.target.closest("table").querySelectorAll("td.tick input")) box.checked = event.target.checked;
   }

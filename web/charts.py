@@ -9,7 +9,7 @@ from django.utils.safestring import SafeString
 
 from common.numbers import significant
 
-WIDTH, LEFT, RIGHT, TOP, BOTTOM = 520, 58, 34, 10, 24
+WIDTH, LEFT, RIGHT, TOP, BOTTOM = 520, 58, 34, 10, 30
 COLOURS = 8
 
 Points = Sequence[tuple[float, float]]
@@ -63,8 +63,11 @@ def line_chart(
         parts.append(format_html(rectangle, x(band[0]), x(band[1]), TOP, height - BOTTOM))
     rule = '<path class="rule" d="M{0} {1}H{2}"/><text x="{3}" y="{1}" dy="4" text-anchor="end">{4}</text>'
     parts += [format_html(rule, LEFT, y(level), WIDTH - RIGHT + 8, LEFT - 6, significant(level)) for level in levels]
-    label = '<text x="{}" y="{}" text-anchor="middle">{}</text>'
-    parts += [format_html(label, x(value), height - 6, text) for value, text in x_labels.items()]
+    for value, text in x_labels.items():
+        # A long label, such as a date, would run off the edge if it were centred there.
+        ends = {x.low: "start", x.high: "end"} if len(text) > 8 and x.low < x.high else {}
+        label = '<text x="{}" y="{}" text-anchor="{}">{}</text>'
+        parts.append(format_html(label, x(value), height - 6, ends.get(value, "middle"), text))
     for index, (name, points) in enumerate(lines.items()):
         path = "M" + "L".join(f"{x(a)} {y(b)}" for a, b in points) if points else ""
         for (a, b), half in zip(points, (bars or {}).get(name, ()), strict=False):

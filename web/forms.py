@@ -30,6 +30,11 @@ def local(text: Text) -> str:
     return text.in_language(get_language())
 
 
+def named(what: object, which: object) -> str:
+    """Two parts with the colon of the reader's language between them."""
+    return _("%(place)s: %(cause)s") % {"place": what, "cause": which}
+
+
 def causes(error: Refusal | InputError) -> list[str]:
     return [local(problem.text) for problem in error.problems]
 

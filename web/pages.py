@@ -58,6 +58,7 @@ def table(rows: Iterable[Any], columns: Sequence[Column]) -> dict[str, Any]:
             "label": column.label,
             "text": str(value),
             "is_date": isinstance(value, date),
+            "is_number": column.value == "number",
             "link": column.link(row) if column.link else None,
             "badge": column.badge(row) if column.badge else None,
         }

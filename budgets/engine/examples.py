@@ -5,11 +5,12 @@ from decimal import Decimal
 from typing import Any
 
 from budgets.engine.compute import compute
+from budgets.engine.decisions import VERDICTS, Verdict
 from budgets.engine.outcome import Outcome, Result
 from budgets.engine.procedure import Example, Expectation, Procedure
 from common.numbers import decimals_of, plain
 from common.problems import InputError, Problem
-from common.text import say
+from common.text import Text, say
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,14 @@ class Comparison:
         return f"{self.result.u:.{decimals_of(self.expected.u)}f}"
 
     @property
-    def expected_text(self) -> str:
+    def expected_text(self) -> Text:
         expected = self.expected
         return _figures(expected.value, expected.U, None if expected.u is None else plain(expected.u), expected.verdict)
 
     @property
-    def obtained_text(self) -> str:
+    def obtained_text(self) -> Text:
         if self.result is None:
-            return "—"
+            return Text("—", "—")
         verdict = self.result.verdict if self.expected.verdict else None
         return _figures(self.result.reported.value, self.result.reported.U, self.obtained_u, verdict)
 
@@ -89,5 +90,6 @@ def _disagreement(comparison: Comparison, outcome: Outcome, path: str) -> Proble
     return Problem(code="example", path=path, text=text)
 
 
-def _figures(value: str, expanded: str | None, u: str | None, verdict: str | None) -> str:
-    return ", ".join(filter(None, [value, expanded and f"U = {expanded}", u and f"u = {u}", verdict]))
+def _figures(value: str, expanded: str | None, u: str | None, verdict: Verdict | None) -> Text:
+    numbers = ", ".join(filter(None, [value, expanded and f"U = {expanded}", u and f"u = {u}"]))
+    return Text(f"{numbers}, {VERDICTS[verdict].zh}", f"{numbers}, {verdict}") if verdict else Text(numbers, numbers)

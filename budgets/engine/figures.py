@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from budgets.engine.outcome import PointFigures, Result, Shown
-from budgets.engine.results import most_decimals
+from budgets.engine.results import decimals_for
 from budgets.engine.rounding import round_value
-from budgets.engine.scope import PointScope, Trace
+from budgets.engine.scope import PointScope
 from budgets.engine.uncertainty import mean
 from budgets.engine.values import Absent, Series, Skipped, as_number
 from common.problems import Refusal
@@ -31,7 +31,7 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
                                "so it cannot be printed. Remove its label.", name=name)  # fmt: skip
                     raise Refusal(text, "wrong_kind", point.path)
                 if not isinstance(value, Absent):
-                    decimals = _decimals(value, trace, sheet.unit(spec.unit), results)
+                    decimals = decimals_for(value, trace, sheet.unit(spec.unit), results)
                     figures.values[name] = _shown(value, decimals if spec.decimals is None else spec.decimals)
     if point.section.at:
         try:
@@ -39,14 +39,6 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
         except (Refusal, Skipped):  # the results have reported it
             figures.at = None
     return figures
-
-
-def _decimals(value: Any, trace: Trace, unit: str, results: list[Result]) -> int:
-    """Those of its readings, unless a result could then not be followed: a mean of 401.33 beside an error of 1.33."""
-    own = most_decimals(trace)
-    if not isinstance(value, Fraction) or (value * 10**own).denominator == 1:
-        return own
-    return max([own, *(len(r.reported.value.partition(".")[2]) for r in results if r.unit == unit and r.U)])
 
 
 def _is_printable(value: Any) -> bool:

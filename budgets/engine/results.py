@@ -1,5 +1,6 @@
 """Works out one result at one point: its value, budget, limit and verdict."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -40,9 +41,15 @@ def exact_value(scope: Scope, name: str) -> Fraction | Absent:
     return errors if isinstance(errors, Absent) else max(abs(error) for error in errors)
 
 
-def most_decimals(trace: Trace) -> int:
-    """Among the readings that a figure came from."""
-    return max((entry.decimals for path, entry in trace.items() if path.startswith("sections.")), default=0)
+def decimals_for(value: Any, trace: Trace, unit: str, beside: Iterable[Result]) -> int:
+    """Of a figure without U: as many as its readings have.
+
+    Where that cuts digits off, as many as the results `beside` it: an error of 1.33 needs a mean of 401.33, not 401.
+    """
+    own = max((entry.decimals for path, entry in trace.items() if path.startswith("sections.")), default=0)
+    if not isinstance(value, Fraction) or (value * 10**own).denominator == 1:
+        return own
+    return max([own, *(len(r.reported.value.partition(".")[2]) for r in beside if r.unit == unit and r.U)])
 
 
 def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Result]) -> Result | None:
@@ -53,7 +60,11 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
     if isinstance(value, Absent):
         return None
     unit = sheet.unit(spec.unit)
-    decimals = spec.decimals if spec.decimals is not None else 1 if unit == "%" else most_decimals(trace)
+    decimals = spec.decimals
+    if decimals is None:
+        decimals = (
+            1 if unit == "%" else decimals_for(value, trace, unit, (r for r in earlier if r.point == scope.index))
+        )
     budget = Budget(value=float(value), reported=Reported(value=round_value(value, -decimals), U=None))
     extras: dict[str, Any] = {}
     limit_scope = scope

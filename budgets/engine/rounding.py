@@ -29,7 +29,7 @@ class Rounding(Strict):
 
     def describe(self) -> Text:
         if self.step is None:
-            place = say("{digits} significant digit(s)", digits=int(self.digits or 2))
+            place = say("1 significant digit") if self.digits == 1 else say("2 significant digits")
         else:
             place = say("a step of {step}, with at most two significant digits", step=plain(self.step))
         if self.mode == "up":

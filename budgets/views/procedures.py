@@ -14,8 +14,8 @@ from budgets.engine.procedure import Environment
 from budgets.forms import AuthorisationForm, CapabilityForm, ConfirmationForm
 from budgets.models import ProcedureSettings, ProcedureVersion
 from web.downloads import file_response
-from web.forms import ReasonForm, posted
-from web.pages import Column, form_page, list_page, own_page
+from web.forms import ReasonForm, named, posted
+from web.pages import Column, StrOrPromise, form_page, list_page, own_page
 
 COLUMNS = [
     Column(_("Title"), "title", own_page),
@@ -71,7 +71,7 @@ def confirm(request: Request, pk: int) -> HttpResponse:
         messages.success(request, _("The procedure is confirmed."))
         return redirect(version) if ProcedureSettings.of(version.code).authorised else redirect("authorise", pk)
     context = {"procedure": version.definition, "submit": _("Confirm"), "back": version.get_absolute_url()}
-    return form_page(request, version.title, form, template="budgets/confirm.html", **context)
+    return form_page(request, named(_("Confirm"), version.title), form, template="budgets/confirm.html", **context)
 
 
 @allow(Role.MANAGER)
@@ -82,7 +82,14 @@ def revoke(request: Request, pk: int) -> HttpResponse:
         catalogue.revoke(request.user, version, form.cleaned_data["reason"])
         return redirect(version)
     intro = _("No record under this version can be submitted or approved until it is confirmed again.")
-    return form_page(request, version.title, form, intro=intro, submit=_("Revoke"), back=version.get_absolute_url())
+    return form_page(
+        request,
+        named(_("Revoke"), version.title),
+        form,
+        intro=intro,
+        submit=_("Revoke"),
+        back=version.get_absolute_url(),
+    )
 
 
 @allow(Role.MANAGER)
@@ -90,7 +97,7 @@ def authorise(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
     form = AuthorisationForm(initial={"authorised": ProcedureSettings.of(version.code).authorised}, **posted(request))
     intro = _("Only these people may submit, check or approve records under this procedure.")
-    return _change_settings(request, version, form, str(intro))
+    return _change_settings(request, version, form, _("Authorise people"), intro)
 
 
 @allow(Role.MANAGER)
@@ -99,14 +106,18 @@ def capabilities(request: Request, pk: int) -> HttpResponse:
     initial = {"capabilities": ProcedureSettings.of(version.code).capabilities}
     form = CapabilityForm(version.definition, initial=initial, **posted(request))
     intro = _("The reported U is never below these. Leave the range blank where a figure holds at every point.")
-    return _change_settings(request, version, form, str(intro))
+    return _change_settings(request, version, form, _("Capabilities (CMC)"), intro)
 
 
 def _change_settings(
-    request: Request, version: ProcedureVersion, form: AuthorisationForm | CapabilityForm, intro: str
+    request: Request,
+    version: ProcedureVersion,
+    form: AuthorisationForm | CapabilityForm,
+    action: StrOrPromise,
+    intro: StrOrPromise,
 ) -> HttpResponse:
     if form.is_valid():
         catalogue.change_settings(request.user, version, **form.cleaned_data)
         messages.success(request, _("Saved."))
         return redirect(version)
-    return form_page(request, version.title, form, intro=intro, back=version.get_absolute_url())
+    return form_page(request, named(action, version.title), form, intro=intro, back=version.get_absolute_url())

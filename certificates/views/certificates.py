@@ -19,7 +19,7 @@ from printing.pdf import document_html, render_pdf
 from records.search import matching
 from records.views.entry import get_record
 from web.downloads import file_response, pdf_response, zip_response
-from web.forms import ReasonForm, posted, refusals_on
+from web.forms import ReasonForm, named, posted, refusals_on
 from web.pages import Column, form_page, list_page, own_page, whole_number
 
 
@@ -138,7 +138,7 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
             return redirect(found)
     intro = _("This cannot be undone. The customer sees the reason, and the QR code then says “withdrawn”.")
     return form_page(
-        request, f"{_('Withdraw')}: {found}", form, intro=intro, submit=_("Withdraw"), back=found.get_absolute_url()
+        request, named(_("Withdraw"), found), form, intro=intro, submit=_("Withdraw"), back=found.get_absolute_url()
     )
 
 

@@ -1,13 +1,15 @@
 """The page behind a certificate's QR code. It needs no login, and shows no result and no customer."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
+from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 
 from accounts.access import PUBLIC, allow
 from certificates.forms import CheckFileForm
 from certificates.models import Certificate
 from common.hashing import digest
+from web.errors import error_page
 from web.forms import posted
 
 
@@ -15,7 +17,9 @@ from web.forms import posted
 @csrf_exempt  # the upload is only hashed, and a phone's QR reader may keep no cookies
 def verify(request: HttpRequest, token: str) -> HttpResponse:
     issued = Certificate.objects.filter(file__isnull=False)
-    certificate = get_object_or_404(issued, token=token)
+    if (certificate := issued.filter(token=token).first()) is None:
+        cause = _("This laboratory has issued no certificate with this code. Scan it again, or ask the laboratory.")
+        return error_page(request, 404, _("No such certificate"), cause)
     form = CheckFileForm(**posted(request))
     context = {
         "certificate": certificate,

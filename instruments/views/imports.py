@@ -12,7 +12,7 @@ from instruments import list_columns
 from instruments.list_import import import_listing
 from instruments.list_reading import read_listing
 from web.downloads import workbook_response
-from web.forms import Upload, posted, refusals_on
+from web.forms import Upload, named, posted, refusals_on
 from web.pages import StrOrPromise, form_page
 
 _TITLES = {"customers": _("Customers"), "instruments": _("Instruments"), "standards": _("Standards")}
@@ -43,7 +43,7 @@ def template(request: Request, kind: str) -> HttpResponseBase:
 
 @allow(*KEEPERS)
 def import_list(request: Request, kind: str) -> HttpResponse:
-    title, signer = f"{_('Import a list')}: {_title(kind)}", signing.Signer(salt=f"import {kind}")
+    title, signer = named(_("Import a list"), _title(kind)), signing.Signer(salt=f"import {kind}")
     form, context = ListForm(**posted(request)), {}
     try:  # the preview names its file by a signed hash, so no other stored file can be asked for
         previewed = signer.unsign(request.POST.get("previewed", ""))

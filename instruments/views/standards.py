@@ -18,7 +18,7 @@ from instruments.figures import drift_since_previous
 from instruments.forms import CalibrationForm, EntryForm, StandardForm, StatusForm
 from instruments.models import Calibration, Standard
 from web.downloads import file_response
-from web.forms import posted, reason_field, refusals_on
+from web.forms import named, posted, reason_field, refusals_on
 from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
 
 
@@ -89,8 +89,8 @@ def new_standard(request: Request) -> HttpResponse:
     return form_page(request, _("New standard"), standard_form, calibration_form)
 
 
-def _edit(request: Request, owner: Standard, form: EntryForm) -> HttpResponse:
-    title = str(owner)
+def _edit(request: Request, owner: Standard, form: EntryForm, action: StrOrPromise) -> HttpResponse:
+    title = named(action, owner)
     if form.instance.pk:
         form.fields["reason"] = reason_field()
     if form.is_valid():
@@ -103,19 +103,21 @@ def _edit(request: Request, owner: Standard, form: EntryForm) -> HttpResponse:
 @allow(*KEEPERS)
 def edit_standard(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
-    return _edit(request, found, StandardForm(instance=found, **posted(request)))
+    return _edit(request, found, StandardForm(instance=found, **posted(request)), _("Edit"))
 
 
 @allow(*KEEPERS)
 def new_calibration(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
-    return _edit(request, found, CalibrationForm(instance=Calibration(standard=found), **posted(request)))
+    return _edit(
+        request, found, CalibrationForm(instance=Calibration(standard=found), **posted(request)), _("Add a calibration")
+    )
 
 
 @allow(*KEEPERS)
 def edit_calibration(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Calibration, pk=pk)
-    return _edit(request, found.standard, CalibrationForm(instance=found, **posted(request)))
+    return _edit(request, found.standard, CalibrationForm(instance=found, **posted(request)), _("Correct this entry"))
 
 
 @allow(*STAFF)
@@ -135,4 +137,4 @@ def standard_status(request: Request, pk: int) -> HttpResponse:
             register.set_status(request.user, found, **form.cleaned_data)
             return redirect("impact" if found.status == Standard.Status.OUT_OF_TOLERANCE else "standard", pk)
     intro = _("No record can be released with a standard that is out of use. Only a manager puts one back.")
-    return form_page(request, str(found), form, intro=intro, back=found.get_absolute_url())
+    return form_page(request, named(_("Change status"), found), form, intro=intro, back=found.get_absolute_url())

@@ -3,6 +3,7 @@
 from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
 
 from budgets.engine.decisions import VERDICTS
 from budgets.engine.outcome import Layout
@@ -53,7 +54,11 @@ def _control(cell: Cell) -> SafeString:
         ((option.value, option.data["short"], option.label) for option in cell.options),
     )
     return format_html(
-        '<details class="weights"><summary title="{}"></summary>{}<div>{}</div></details>', name, field, boxes
+        '<details class="weights"><summary title="{}" data-empty="{}"></summary>{}<div>{}</div></details>',
+        name,
+        _("Choose weights"),
+        field,
+        boxes,
     )
 
 

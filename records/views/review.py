@@ -26,7 +26,7 @@ from records.search import with_names
 from records.snapshots import changed_facts, content_of
 from records.views.entry import get_record
 from records.views.lists import COLUMNS
-from web.forms import ReasonForm, causes, local, posted, refusals_on
+from web.forms import ReasonForm, causes, local, named, posted, refusals_on
 from web.pages import Column, StrOrPromise, form_page, list_page, whole_number
 
 QUEUE_COLUMNS = [
@@ -118,7 +118,7 @@ def _with_reason(request: Request, pk: int, act: Callable[[User, Record, str], A
     if form.is_valid():
         with refusals_on(form):
             return redirect(act(request.user, record, form.cleaned_data["reason"]) or record)
-    return form_page(request, f"{page['submit']}: {record.number}", form, back=record.get_absolute_url(), **page)
+    return form_page(request, named(page["submit"], record.number), form, back=record.get_absolute_url(), **page)
 
 
 @allow(*SIGNERS, Role.TECHNICIAN)

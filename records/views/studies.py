@@ -16,7 +16,7 @@ from budgets.engine.uncertainty import bessel
 from instruments import register
 from instruments.models import Study
 from records.forms import StudyForm, study_subjects
-from web.forms import ReasonForm, posted, refusals_as_messages
+from web.forms import ReasonForm, named, posted, refusals_as_messages
 from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
 
 
@@ -87,4 +87,7 @@ def withdraw_study(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         register.withdraw_study(request.user, found, form.cleaned_data["reason"])
         return redirect(found)
-    return form_page(request, str(found), form, submit=_("Withdraw"), back=found.get_absolute_url())
+    intro = _("It is no longer offered, and no record that uses it can be submitted or approved.")
+    return form_page(
+        request, named(_("Withdraw"), found), form, intro=intro, submit=_("Withdraw"), back=found.get_absolute_url()
+    )

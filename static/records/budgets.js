@@ -14,6 +14,26 @@ function reveal() {
   (document.getElementById(path) ?? place.querySelector("input:not([type=hidden]), select"))?.focus({ preventScroll: true });
 }
 
+async function load(url) {
+  const page = await fetchPage(url);
+  const budget = page.getElementById("budget");
+  budget.querySelector("#monte-carlo")?.before(...page.querySelectorAll(".flash"));
+  dialog.lastElementChild.replaceChildren(budget);
+}
+
+dialog.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (form.id !== "monte-carlo") return;
+  event.preventDefault();
+  try {
+    await fetch(form.action, { method: "POST", body: new FormData(form), redirect: "manual" });
+    await load(form.action);
+    dialog.querySelector("#monte-carlo button").focus();
+  } catch {
+    location.href = form.action;
+  }
+});
+
 document.addEventListener("click", async (event) => {
   const link = event.target.closest("a");
   if (link?.hash && link.pathname === location.pathname) {
@@ -22,7 +42,7 @@ document.addEventListener("click", async (event) => {
   } else if (link?.matches("[data-budget]") && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
     try {
-      dialog.lastElementChild.replaceChildren((await fetchPage(link.href)).getElementById("budget"));
+      await load(link.href);
       dialog.showModal();
     } catch {
       location.href = link.href;

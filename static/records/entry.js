@@ -1,6 +1,7 @@
 // Saves each change as it is made, and keeps the form in step with the server.
 import { csrfToken, fetchPage } from "../pages.js";
 import "./drops.js";
+import "./focus.js";
 import { Outbox } from "./outbox.js";
 import { controls, paint, paintWeights, redraw, strike } from "./painter.js";
 
@@ -18,7 +19,9 @@ let trouble = null; // "offline" or "login"
 let refusal = ""; // why the server took nothing
 let sending = null;
 let timer = null;
-let halfSaved = null; // the cell whose text was saved while it still had the focus
+let halfSaved = null; // the cell whose text was saved while it was still in hand
+
+const isInHand = (path) => document.activeElement.id === path || Boolean(byId(path)?.closest(".weights[open]"));
 
 function edit(path, typed, delay) {
   const text = typed.toWellFormed?.() ?? typed;
@@ -50,7 +53,7 @@ async function send() {
   for (const [path, waiting] of batch) {
     // If the answer is lost, the cell may hold this text without our knowing.
     outbox.put(path, Object.assign(waiting, { seen: [...new Set([...waiting.seen, waiting.text])] }));
-    if (document.activeElement.id === path) halfSaved = path;
+    if (isInHand(path)) halfSaved = path;
   }
   try {
     const response = await fetch(entry.dataset.save, {
@@ -182,6 +185,8 @@ sheet.addEventListener("focusout", ({ target }) => {
   });
 });
 
+sheet.addEventListener("toggle", () => (halfSaved = halfSaved && isInHand(halfSaved) ? halfSaved : null), true);
+
 sheet.addEventListener("click", ({ target }) => {
   const { addPoint, set, ask, allConform } = target.dataset;
   if (addPoint) edit(`${addPoint}.${Math.random().toString(36).slice(2, 8)}x`, String(Date.now()), 0);
@@ -193,7 +198,8 @@ sheet.addEventListener("click", ({ target }) => {
 
 reason?.addEventListener("change", () => schedule(0));
 
-byId("check").addEventListener("click", async () => {
+entry.addEventListener("click", async ({ target }) => {
+  if (!target.matches("[data-check]")) return;
   strict = true;
   await flush();
   paint(live, strict);
@@ -221,4 +227,5 @@ addEventListener("beforeunload", (event) => {
 restore();
 paint(live, strict);
 showStatus();
+if (strict) document.querySelector(".release a")?.focus();
 if (strict) document.querySelector(".release").scrollIntoView({ block: "nearest" });

@@ -98,7 +98,7 @@ def test_what_a_certificate_carries(lab, plate):
         (
             "foam-meter",
             "foam",
-            ["外观检查 Appearance 符合", "50 50.06 -0.06 0.06", "absolute) 0.18 0.12"],
+            ["外观检查 Appearance 符合", "50 50.06 -0.06 0.06", "absolute scale error 0.18 0.12", "nominal − measured"],
             ["1.00311", "50.036", "Highest 40.30"],
         ),
         (
@@ -110,7 +110,7 @@ def test_what_a_certificate_carries(lab, plate):
         (
             "moisture-analyser",
             "moisture",
-            ["54.000 54.002 0.002 0.003 ±0.01 合格", "判定规则 简单接受"],
+            ["54.000 54.002 0.002 0.003 ±0.01 合格", "判定规则：简单接受"],
             ["50.003", "砝码 50 g"],
         ),
     ],

@@ -130,6 +130,13 @@ def test_a_pause_in_mid_number_is_audited_but_is_no_correction(plate, save):
     assert [entry.changes[0]["old"] for entry in audit.history(plate).reverse()[:3]] == ["Lid open", "Lid", ""]
 
 
+def test_a_correction_that_was_saved_halfway_shows_its_whole_text(plate, save):
+    cell = "sections.rate.p1.seconds"
+    assert save(plate, {cell: "9"})["struck"] == {cell: "95.5"}
+    assert save(plate, {cell: "96.1"}, typing=True)["struck"] == {}
+    assert [(c.old, c.new) for c in content_of(plate).corrections] == [("95.5", "96.1")]
+
+
 @pytest.mark.parametrize(
     ("path", "text"),
     [

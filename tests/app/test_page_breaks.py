@@ -45,3 +45,20 @@ def test_a_point_stays_with_its_study_on_the_raw_record(lab, as_):
     pages = pdf_pages(body(as_("reviewer").get(f"/records/{lab.draft('foam-meter', 'foam').pk}/record.pdf")))
     (page,) = [page for page in pages if "Nominalheight" in page]
     assert page.count("Repeatabilitystudy") == 6
+
+
+def test_a_long_raw_record_begins_under_its_heading(lab, as_):
+    record = lab.draft("indication-error", "gauge")
+    for number in range(3, 61):
+        point = f"sections.points.p{number}"
+        readings = {f"{point}.readings.{row}": "778" for row in range(3)}
+        lab.type(record, {point: str(number), f"{point}.point": "777.0"} | readings)
+    pages = pdf_pages(body(as_("reviewer").get(f"/records/{record.pk}/record.pdf")))
+    assert "777.0" in pages[0]
+    assert "".join(pages).count("777.0778778778") == 58
+
+
+def test_an_amendments_raw_record_names_the_first(lab, plate, as_):
+    amendment = advance(lab, plate, "submit check approve amend")
+    pages = pdf_pages(body(as_("reviewer").get(f"/records/{amendment.pk}/record.pdf")))
+    assert_prints(pages, f"Amends {plate.number}", amendment.amendment_reason)

@@ -217,5 +217,31 @@ def test_weights_are_picked_on_a_tablet(lab, visit):
     first_load.locator("summary").tap()
     for weight in ("50 g · W-08", "20 mg · W-03"):
         first_load.get_by_label(weight).tap()
+        saved(page)
     expect(figure(page, "sections.weighing.p1.load:value")).to_have_text("50.020")
+    page.locator("h1").tap()
+    expect(first_load).not_to_have_attribute("open", "")
+    expect(page.locator("del")).to_have_count(0)  # one choice, made in two steps
+    first_load.locator("summary").tap()
+    first_load.get_by_label("20 mg · W-03").tap()
+    expect(page.locator("del")).to_contain_text("W-03")
     assert page.evaluate("document.documentElement.scrollWidth") <= 820
+
+
+def test_monte_carlo_runs_without_leaving_the_record(page):
+    page.locator("[data-budget]").first.click()
+    page.get_by_role("button", name="Run Monte Carlo").click()
+    expect(page.locator("dialog")).to_contain_text("Shortest interval")
+    page.keyboard.press("Escape")
+    expect(page.locator("[data-budget]").first).to_be_focused()
+
+
+def test_a_notice_in_the_toolbar_never_hides_the_focused_cell(page):
+    page.set_viewport_size({"width": 820, "height": 600})
+    cell(page, "header.calibrated_on").fill("1800-01-01")
+    expect(page.locator("#unsaved .notice")).to_be_visible()
+    cell(page, f"{A}.15").click()
+    for row in reversed(range(15)):
+        page.keyboard.press("ArrowUp")
+        toolbar = page.locator(".toolbar").bounding_box()
+        assert cell(page, f"{A}.{row}").bounding_box()["y"] >= toolbar["y"] + toolbar["height"]

@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 
 from common.numbers import significant
 from common.text import Text, translated
-from web.forms import local
+from web.forms import local, named
 
 register = template.Library()
 
@@ -40,6 +40,11 @@ def label(context: template.Context, text: Any, unit: str = "") -> SafeString:
     if both.zh == both.en:
         return format_html("{}{}", both.zh, suffix)
     return format_html('{}{} <span class="en" lang="en">{}</span>', both.zh, suffix, both.en)
+
+
+@register.simple_tag
+def colon() -> str:
+    return named("", "")
 
 
 @register.filter
