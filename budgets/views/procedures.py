@@ -84,10 +84,10 @@ def revoke(request: Request, pk: int) -> HttpResponse:
     intro = _("No record under this version can be submitted or approved until it is confirmed again.")
     return form_page(
         request,
-        named(_("Revoke"), version.title),
+        named(_("Revoke the confirmation"), version.title),
         form,
         intro=intro,
-        submit=_("Revoke"),
+        submit=_("Revoke the confirmation"),
         back=version.get_absolute_url(),
     )
 
