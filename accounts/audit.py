@@ -65,6 +65,11 @@ def change(field: str, old: Any, new: Any) -> Change:
     return {"field": field, "old": old, "new": new}
 
 
+def shown(change: Change, side: str) -> Any:
+    """The `old` or `new` side of a change, by its name where the stored value is an id or a key."""
+    return change.get(f"{side}_shown", change[side])
+
+
 def save(actor: User | None, instance: models.Model, reason: str = "", under: models.Model | None = None) -> None:
     """Save a row and log each field that differs from the stored one, in the history of `under` if given."""
     with changing():

@@ -92,18 +92,23 @@ def _shown(value: Any) -> str:
     return ("✓" if value else "✗") if isinstance(value, bool) else str(value)
 
 
-def _side(change: audit.Change, side: str, whole: bool) -> str:
-    value = change.get(f"{side}_shown", change[side])
-    if change["field"] == "cells" and value and not whole:
-        return str(len(value))
-    if words := _words(change):
-        value = [words.get(key, key) for key in (value if isinstance(value, list) else [value])]
-    return _shown(value)
+def _line(change: audit.Change, whole: bool) -> str:
+    words = _words(change)
+
+    def side(name: str) -> str:
+        value = audit.shown(change, name)
+        if change["field"] == "cells" and value and not whole:
+            return str(len(value))
+        if words:
+            value = [words.get(key, key) for key in (value if isinstance(value, list) else [value])]
+        return _shown(value)
+
+    return f"{_field_name(change)}: {side('old')} → {side('new')}"
 
 
 def describe(entry: AuditEntry, whole: bool = False) -> str:
     """Only the export lists each cell that a record was opened with."""
-    return "\n".join(f"{_field_name(c)}: {_side(c, 'old', whole)} → {_side(c, 'new', whole)}" for c in entry.changes)
+    return "\n".join(_line(change, whole) for change in entry.changes)
 
 
 COLUMNS = [

@@ -207,7 +207,7 @@ class _Editor:
         if continues:
             change["continues"] = True
         elif old and change.get("correction"):
-            self.saved.struck[path] = str(change.get("old_shown", old))
+            self.saved.struck[path] = str(audit.shown(change, "old"))
         self.changes.append(change)
 
     def _is_proposal(self, path: str) -> bool:

@@ -84,7 +84,8 @@ def evaluate(record: Record) -> Evaluation:
 
     confirmation = confirmation_of(record.procedure)
     sheet["environment_limits"] = confirmation.environment_limits if confirmation else None
-    sheet["capabilities"] = [row for row in evaluation.settings.capabilities if row["item"] in procedure.items]
+    items = procedure.items
+    sheet["capabilities"] = [row for row in evaluation.settings.capabilities if row["item"] in items]
     evaluation.outcome = compute_draft(validate(CheckedSheet, sheet), procedure)
     _check_studies_fit(evaluation)
     for path, text in wiring.faults(procedure, sheet):

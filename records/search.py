@@ -6,8 +6,8 @@ from django.db.models import Model, Q, QuerySet
 
 from instruments.models import Customer, Instrument
 from records.models import Record
+from web.pages import search_words
 
-MOST_WORDS = 8
 FEW = 300
 
 
@@ -35,7 +35,7 @@ def _few(rows: QuerySet[Any], field: str) -> Q | None:
 def matching(model: type[Model], query: str) -> Q:
     """Each word begins the number, or is in the instrument's particulars or the customer's name."""
     found = Q()
-    for word in query.split()[:MOST_WORDS]:
+    for word in search_words(query):
         numbered = _beginning(word)
         found &= (
             (_few(model._default_manager.filter(numbered), "id") or numbered)

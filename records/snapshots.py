@@ -122,7 +122,7 @@ def corrections(record: Record) -> list[Correction]:
     last: dict[str, Correction | None] = {}  # by cell, what its latest change was
     for entry in audit.history(record).filter(action__in=("entered", "imported")):
         for change in entry.changes:
-            path, old, new = change["field"], *(change.get(f"{side}_shown", change[side]) for side in ("old", "new"))
+            path, old, new = change["field"], audit.shown(change, "old"), audit.shown(change, "new")
             if change.get("continues") and (begun := last.get(path)):
                 begun.new = new
             elif change.get("correction"):

@@ -18,6 +18,13 @@ SHEETS = TOP / "examples/sheets"
 BUDGETS = TOP / "examples/budgets"
 PASSWORD = "correct horse battery"
 ISSUED = "submit check approve issue"
+# Each instrument's procedure, and the demo instrument that its worked case is for.
+WORKED_CASES = [
+    ("thermal-plate", "plate"),
+    ("foam-meter", "foam"),
+    ("thermal-analyser", "analyser"),
+    ("moisture-analyser", "moisture"),
+]
 
 
 def sheet(code):

@@ -16,6 +16,7 @@ from django.utils.functional import Promise
 from web.downloads import workbook_response
 
 PAGE_SIZE = 50
+MOST_WORDS = 8
 StrOrPromise = str | Promise
 
 
@@ -91,9 +92,13 @@ def whole_number(typed: object) -> int | None:
     return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else None
 
 
+def search_words(query: str) -> list[str]:
+    return query.split()[:MOST_WORDS]
+
+
 def containing(query: str, *fields: str) -> Q:
     """Rows in which each word of the query is in one of the fields."""
     found = Q()
-    for word in query.split()[:8]:
+    for word in search_words(query):
         found &= Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR)
     return found

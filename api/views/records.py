@@ -1,5 +1,6 @@
 """Records, their sheets and their transitions."""
 
+from functools import cached_property
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -20,12 +21,11 @@ from instruments.models import Instrument
 from records import editing, workflow
 from records.cells import HEADER
 from records.documents import raw_record_pdf
-from records.evaluation import evaluate
+from records.evaluation import Evaluation, evaluate
 from records.models import Record, State
 from records.release import release_check
 from records.sheet_input import edits_for_sheet
 from records.sheets import to_sheet
-from records.snapshots import content_of
 from web.downloads import pdf_response
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
@@ -58,11 +58,16 @@ class RecordSerializer(RecordSummarySerializer):
     class Meta(RecordSummarySerializer.Meta):
         fields = [*RecordSummarySerializer.Meta.fields, "sheet", "outcome", "snapshot", "release_check"]
 
+    @cached_property
+    def _evaluation(self) -> Evaluation:
+        """For both the outcome and the release check. Lists use the summary, so there is only one record."""
+        return evaluate(self.instance)
+
     def get_sheet(self, record: Record) -> dict[str, Any]:
         return to_sheet(record.procedure.definition, record.cells)
 
     def get_outcome(self, record: Record) -> dict[str, Any]:
-        return content_of(record).outcome.answer()
+        return (record.frozen.content if record.frozen else self._evaluation).outcome.answer()
 
     def get_snapshot(self, record: Record) -> str | None:
         return record.frozen.sha256 if record.frozen else None
@@ -72,7 +77,7 @@ class RecordSerializer(RecordSummarySerializer):
         if record.state in (State.APPROVED, State.CANCELLED):
             return []
         return [
-            described(p) | {"level": p.level} for p in release_check(evaluate(record), self.context["request"].user)
+            described(p) | {"level": p.level} for p in release_check(self._evaluation, self.context["request"].user)
         ]
 
 

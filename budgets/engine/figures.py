@@ -31,8 +31,10 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
                                "so it cannot be printed. Remove its label.", name=name)  # fmt: skip
                     raise Refusal(text, "wrong_kind", point.path)
                 if not isinstance(value, Absent):
-                    decimals = decimals_for(value, trace, sheet.unit(spec.unit), results)
-                    figures.values[name] = _shown(value, decimals if spec.decimals is None else spec.decimals)
+                    decimals = spec.decimals
+                    if decimals is None:
+                        decimals = decimals_for(value, trace, sheet.unit(spec.unit), results)
+                    figures.values[name] = _shown(value, decimals)
     if point.section.at:
         try:
             figures.at = float(point.number(point.section.at))

@@ -293,9 +293,9 @@ class Procedure(Strict):
     examples: Annotated[list[Example], Field(max_length=20)] = []
 
     @property
-    def items(self) -> dict[str, ResultSpec]:
+    def items(self) -> list[str]:
         """Every result, as `section.result`."""
-        return {f"{name}.{item}": spec for name, own in self.sections.items() for item, spec in own.results.items()}
+        return [f"{name}.{item}" for name, own in self.sections.items() for item in own.results]
 
 
 def fill_unit(unit: str, instrument: dict[str, Any]) -> str:

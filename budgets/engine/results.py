@@ -60,12 +60,7 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
     if isinstance(value, Absent):
         return None
     unit = sheet.unit(spec.unit)
-    decimals = spec.decimals
-    if decimals is None:
-        decimals = (
-            1 if unit == "%" else decimals_for(value, trace, unit, (r for r in earlier if r.point == scope.index))
-        )
-    budget = Budget(value=float(value), reported=Reported(value=round_value(value, -decimals), U=None))
+    beside = (result for result in earlier if result.point == scope.index)
     extras: dict[str, Any] = {}
     limit_scope = scope
     if isinstance(scope, SectionScope) and spec.largest:
@@ -83,8 +78,9 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
             if refusal.code != "missing_study":
                 raise
             sheet.report(Problem(code=refusal.code, path=refusal.path, text=refusal.text, level="block"))
-            extras = {"lacks_study": True}
+            budget, extras = _bare_budget(spec, unit, value, trace, beside), {"lacks_study": True}
     else:
+        budget = _bare_budget(spec, unit, value, trace, beside)
         budget.inputs = [_bare_input(spec, unit, value, trace)]
 
     result = Result(
@@ -106,6 +102,14 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
 
 def _origins(trace: Trace) -> list[Origin]:
     return [Origin(path=path, label=entry.label) for path, entry in trace.items()]
+
+
+def _bare_budget(spec: ResultSpec, unit: str, value: Fraction, trace: Trace, beside: Iterable[Result]) -> Budget:
+    """A value without an uncertainty."""
+    decimals = spec.decimals
+    if decimals is None:
+        decimals = 1 if unit == "%" else decimals_for(value, trace, unit, beside)
+    return Budget(value=float(value), reported=Reported(value=round_value(value, -decimals), U=None))
 
 
 def _bare_input(spec: ResultSpec, unit: str, value: Fraction, trace: Trace) -> Input:

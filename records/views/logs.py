@@ -18,6 +18,7 @@ from records.log_forms import FileOptionsForm, TakeForm, UploadForm
 from records.log_import import Taken, Target
 from records.models import Attachment
 from records.views.entry import get_record
+from tabular.logs import Log
 from web.forms import local, refusals_on
 from web.pages import whole_number
 
@@ -59,10 +60,7 @@ def take_readings(request: Request, pk: int, point: str, sha256: str) -> HttpRes
     if len(log.sheets) < 2:
         del options.fields["sheet"]
 
-    usual = {
-        f"channel_{index}": target.usual_mapping(log).get(column, "") for index, column in enumerate(target.columns)
-    }
-    form = TakeForm(target, log, data=request.POST or usual)
+    form = TakeForm(target, log, data=request.POST or _usual_choices(target, log))
     seconds, shown, taken = log.seconds, log.channels, None
     if form.is_valid():
         data = form.cleaned_data
@@ -91,6 +89,11 @@ def take_readings(request: Request, pk: int, point: str, sha256: str) -> HttpRes
     if taken:
         context |= {"fingerprint": _fingerprint(taken), "overwrites": target.overwrites(taken)}
     return render(request, "records/log.html", context)
+
+
+def _usual_choices(target: Target, log: Log) -> dict[str, str]:
+    usual = target.usual_mapping(log)
+    return {f"channel_{index}": usual.get(column, "") for index, column in enumerate(target.columns)}
 
 
 def _fingerprint(taken: Taken) -> str:

@@ -227,5 +227,7 @@ addEventListener("beforeunload", (event) => {
 restore();
 paint(live, strict);
 showStatus();
-if (strict) document.querySelector(".release a")?.focus();
-if (strict) document.querySelector(".release").scrollIntoView({ block: "nearest" });
+if (strict) {
+  document.querySelector(".release a")?.focus();
+  document.querySelector(".release").scrollIntoView({ block: "nearest" });
+}

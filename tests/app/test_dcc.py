@@ -9,7 +9,7 @@ from lxml import etree
 from pypdf import PdfReader
 
 from certificates.dsi import dsi_unit
-from tests.support import ISSUED, advance, body, expected
+from tests.support import ISSUED, WORKED_CASES, advance, body, expected
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 UNITS = {
@@ -37,15 +37,7 @@ def valid_dcc(certificate):
     return lambda path: document.xpath(path, namespaces=NAMESPACES)
 
 
-@pytest.mark.parametrize(
-    ("code", "instrument"),
-    [
-        ("thermal-plate", "plate"),
-        ("foam-meter", "foam"),
-        ("thermal-analyser", "analyser"),
-        ("moisture-analyser", "moisture"),
-    ],
-)
+@pytest.mark.parametrize(("code", "instrument"), WORKED_CASES)
 def test_every_result_with_its_unit_and_uncertainty(lab, code, instrument):
     certificate = advance(lab, lab.draft(code, instrument), ISSUED).certificate
     find = valid_dcc(certificate)

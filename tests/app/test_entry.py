@@ -9,7 +9,7 @@ from accounts import audit
 from records import editing
 from records.models import Record
 from records.snapshots import content_of
-from tests.support import ISSUED, advance, body, expected, text_of
+from tests.support import ISSUED, WORKED_CASES, advance, body, expected, text_of
 
 POINT = "sections.temperature.p1"
 
@@ -39,15 +39,7 @@ def shown(answer):
     return messages
 
 
-@pytest.mark.parametrize(
-    ("code", "instrument"),
-    [
-        ("thermal-plate", "plate"),
-        ("foam-meter", "foam"),
-        ("thermal-analyser", "analyser"),
-        ("moisture-analyser", "moisture"),
-    ],
-)
+@pytest.mark.parametrize(("code", "instrument"), WORKED_CASES)
 def test_standards_from_the_register_give_the_worked_cases_results(lab, as_, code, instrument):
     record = lab.draft(code, instrument)
     found = [result.reported.model_dump() for result in content_of(record).outcome.results]
