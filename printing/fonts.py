@@ -4,6 +4,7 @@ import ctypes.util
 import shutil
 import subprocess
 import unicodedata
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import uharfbuzz
 
 from common.problems import Refusal
 from common.text import Text, say
+from printing.figures_font import SPARE_CHARACTERS, SUPERSCRIPTS, fitted
 
 FAMILY = "Noto Serif CJK SC"
 STYLES = {"Regular": 400, "Bold": 700}
@@ -63,20 +65,65 @@ def _is_common(character: str) -> bool:
     return True
 
 
-def cut_font(style: str) -> bytes:
-    """The font cut down to GB 2312 and the usual symbols.
-
-    Each PDF copies and subsets the whole of every font that it uses, so a small one is much faster.
-    The full font stands behind it for rare characters.
-    """
+@cache
+def _face(style: str) -> uharfbuzz.Face:
+    require_packages()
     located = locate(style)
     assert located
-    face = uharfbuzz.Face(uharfbuzz.Blob.from_file_path(located[0]), located[1])
+    return uharfbuzz.Face(uharfbuzz.Blob.from_file_path(located[0]), located[1])
+
+
+@cache
+def _codes() -> tuple[frozenset[int], frozenset[int]]:
+    """The font's usual characters, which are GB 2312 and the common symbols, and its rare ones."""
+    every = frozenset(_face("Regular").unicodes)
+    usual = frozenset(code for code in every if code < 0x2700 or _is_common(chr(code)))
+    return usual, every - usual
+
+
+@cache
+def cut_font(style: str) -> bytes:
+    """The font cut down to its usual characters.
+
+    Each PDF copies and subsets the whole of every font that it uses, so a small one is much faster.
+    """
+    return _cut(style, _codes()[0])
+
+
+def has_rare_characters(text: str) -> bool:
+    """Whether the font has characters of this text that `cut_font` leaves out."""
+    return not _codes()[1].isdisjoint(map(ord, set(text)))
+
+
+def font_for(style: str, text: str) -> bytes:
+    """The font cut down to one text. A single character from the full font would add 120 kB to a PDF."""
+    return _cut(style, {*map(ord, set(text)), *(code for code in _codes()[0] if code < 0x2700)})
+
+
+def _cut(style: str, codes: Iterable[int]) -> bytes:
     plan = uharfbuzz.SubsetInput()
-    plan.unicode_set.update({code for code in face.unicodes if code < 0x2700 or _is_common(chr(code))})
+    plan.unicode_set.update({*codes, *map(ord, SPARE_CHARACTERS)})
     plan.layout_feature_tag_set.clear()
     plan.flags = uharfbuzz.SubsetFlags.DESUBROUTINIZE | uharfbuzz.SubsetFlags.NO_HINTING
-    return bytes(uharfbuzz.subset(face, plan).blob.data)
+    return fitted(bytes(uharfbuzz.subset(_face(style), plan).blob.data))
+
+
+@cache
+def _measuring_font(style: str) -> uharfbuzz.Font:
+    return uharfbuzz.Font(uharfbuzz.Face(cut_font(style)))
+
+
+@lru_cache(maxsize=20_000)
+def _advance(character: str, style: str) -> float:
+    font = _measuring_font(style)
+    glyph = font.get_nominal_glyph(ord(character))
+    return float(font.get_glyph_h_advance(glyph) / font.face.upem) if glyph else 1
+
+
+def text_width(text: str, points: float, bold: bool = False) -> float:
+    """In millimetres, on one line at a size of so many points."""
+    style = "Bold" if bold else "Regular"
+    return sum(_advance(character, style) for character in text) * points * 25.4 / 72
 
 
 @lru_cache(maxsize=10_000)
@@ -87,7 +134,7 @@ def _has_glyph(character: str) -> bool:
 
 def unprintable(text: str) -> list[str]:
     """The characters for which no installed font has a glyph."""
-    rare = (c for c in dict.fromkeys(text) if not c.isascii() and not _is_common(c))
+    rare = (c for c in dict.fromkeys(text) if not c.isascii() and not _is_common(c) and c not in SUPERSCRIPTS)
     invisible = ("Cf", "Zs", "Zl", "Zp")
     return [
         c

@@ -4,8 +4,10 @@ import atexit
 import gc
 import shutil
 import threading
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache, partial
+from itertools import chain
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -13,7 +15,7 @@ from django.utils import translation
 
 from common.assets import ASSETS
 from common.problems import Refusal
-from printing import fonts
+from printing import fonts, pagination
 
 _LOCK = threading.Lock()  # the font configuration is shared, and Pango is not thread-safe
 _FONT_FACES = "".join(
@@ -32,8 +34,7 @@ def style_sheet_text(name: str) -> str:
     return (ASSETS / "static/print" / f"{name}.css").read_text(encoding="utf-8")
 
 
-@cache
-def _font_setup() -> tuple[Any, Any]:
+def _configure_fonts(font_of: Callable[[str], bytes]) -> tuple[Any, Any]:
     # WeasyPrint is imported late: without Pango the import fails, and the check names what is missing.
     fonts.require_packages()
     from weasyprint import CSS
@@ -41,26 +42,47 @@ def _font_setup() -> tuple[Any, Any]:
     from weasyprint.urls import URLFetcherResponse
 
     def cut_fonts(url: str) -> Any:
-        return URLFetcherResponse(url, fonts.cut_font(url.removeprefix("font:")))
+        return URLFetcherResponse(url, font_of(url.removeprefix("font:")))
 
     configuration = FontConfiguration()
     return configuration, CSS(string=_FONT_FACES, font_config=configuration, url_fetcher=cut_fonts)
+
+
+@cache
+def _font_setup() -> tuple[Any, Any]:
+    return _configure_fonts(fonts.cut_font)
 
 
 @atexit.register
 def remove_font_files() -> None:
     """WeasyPrint keeps them in a temporary folder, and removes that too late for an interpreter that is ending."""
     if _font_setup.cache_info().currsize:
-        configuration = _font_setup()[0]
-        shutil.rmtree(configuration._folder, ignore_errors=True)
-        configuration._folder = None
+        _remove_files_of(_font_setup()[0])
+
+
+def _remove_files_of(configuration: Any) -> None:
+    shutil.rmtree(configuration._folder, ignore_errors=True)
+    configuration._folder = None
+
+
+@contextmanager
+def _fonts_for(text: str) -> Iterator[tuple[Any, Any]]:
+    """The process's own fonts, unless the text has rare characters."""
+    if not fonts.has_rare_characters(text):
+        yield _font_setup()
+        return
+    configuration, faces = _configure_fonts(lambda style: fonts.font_for(style, text + style_sheet_text("document")))
+    try:
+        yield configuration, faces
+    finally:
+        _remove_files_of(configuration)
 
 
 @cache
 def _style_sheet(name: str) -> Any:
     from weasyprint import CSS
 
-    return CSS(string=style_sheet_text("document") + style_sheet_text(name), font_config=_font_setup()[0])
+    return CSS(string=style_sheet_text("document") + style_sheet_text(name))
 
 
 @cache
@@ -71,30 +93,53 @@ def _fetcher() -> Any:
     return URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
 
 
-def render_pdf(html: str, style: str, attachments: Mapping[str, bytes] | None = None, archival: bool = False) -> bytes:
-    """`style` names a sheet in static/print. Raises Refusal rather than print a box for a character."""
-    with _LOCK:
-        # Layout makes a great many objects that all live to its end; collecting meanwhile took a seventh of the time.
-        gc.disable()
-        try:
-            return _render(html, style, attachments or {}, archival)
-        finally:
-            gc.enable()
+def render_pdf(
+    html: str,
+    style: str,
+    attachments: Mapping[str, bytes] | None = None,
+    archival: bool = False,
+    *,
+    denser: Iterable[str] = (),
+    balance: bool = True,
+) -> bytes:
+    """`style` names a sheet in static/print. Raises Refusal rather than print a box for a character.
 
+    `denser` has the same document with ever denser covers; the first whose cover is one page is printed.
+    With `balance`, no page is left nearly empty.
+    """
+    with _LOCK, _fonts_for(html) as (configuration, faces):
+        from weasyprint import CSS, HTML, Attachment
 
-def _render(html: str, style: str, attachments: Mapping[str, bytes], archival: bool) -> bytes:
-    configuration, faces = _font_setup()
-    from weasyprint import HTML, Attachment
+        options: dict[str, Any] = {
+            "attachments": [
+                Attachment(string=content, name=name, relationship="Alternative")
+                for name, content in (attachments or {}).items()
+            ],
+            "pdf_variant": "pdf/a-3b" if archival else None,
+        }
 
-    options = {
-        "stylesheets": [faces, _style_sheet(style)],
-        "attachments": [
-            Attachment(string=content, name=name, relationship="Alternative") for name, content in attachments.items()
-        ],
-        "pdf_variant": "pdf/a-3b" if archival else None,
-    }
-    document = HTML(string=html, url_fetcher=_fetcher()).render(font_config=configuration, **options)
-    pdf: bytes = document.write_pdf(**options)
+        def lay_out(source: str, further_css: str = "") -> Any:
+            sheets = [faces, _style_sheet(style), *([CSS(string=further_css)] if further_css else [])]
+            return HTML(string=source, url_fetcher=_fetcher()).render(configuration, stylesheets=sheets, **options)
+
+        with _without_collecting():
+            for source in chain([html], denser):
+                document = lay_out(source)
+                if not pagination.cover_spills(document):
+                    break
+            if balance:
+                document = pagination.balanced(document, partial(lay_out, source))
+            pdf: bytes = document.write_pdf(**options)
     if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
         raise Refusal(fonts.no_glyphs(missing), "no_glyph")
     return pdf
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Layout makes a great many objects that all live to its end; collecting meanwhile took a seventh of the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
