@@ -88,7 +88,8 @@ def _agree(old: Result, new: Result | None) -> bool:
     """The last bits of u may differ between machines; what is printed may not."""
     return (
         new is not None
-        and (old.reported, old.verdict) == (new.reported, new.verdict)
+        and new.reports(old.reported.value, old.reported.U)
+        and old.verdict == new.verdict
         and all(math.isclose(a or 0, b or 0, rel_tol=1e-9) for a, b in ((old.value, new.value), (old.u, new.u)))
     )
 

@@ -16,6 +16,12 @@ _FOLD = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
     {"。": ".", "｡": ".", "−": "-", "–": "-", "—": "-", "\u3000": " ", "\xa0": " ", "\u200b": None, "\ufeff": None}
 )
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?)\s*(.*)", re.DOTALL)
+# ×10^-7, x10^(-7), *10**-7 and ×10⁻⁷. Not ×10-7 or ×103, which may be a difference or a product.
+_TIMES_TEN = re.compile(
+    r"(?<=[0-9.])\s*[×xX*·]\s*10\s*"
+    r"(?:(?:\^|\*\*)\s*(?:\(([+-]?[0-9]{1,4})\)|([+-]?[0-9]{1,4}))|([⁺⁻]?[⁰¹²³⁴-⁹]{1,4}))"
+)
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,15})?")  # nearly every reading; it needs none of the checks
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?")
 
@@ -23,6 +29,10 @@ _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{
 def fold(text: str) -> str:
     """Replace what a Chinese input method types for digits and signs by its ASCII form."""
     return text.translate(_FOLD).strip()
+
+
+def _with_exponents(text: str) -> str:
+    return _TIMES_TEN.sub(lambda power: "e" + (power[1] or power[2] or power[3].translate(_LOWERED)), text)
 
 
 def clean_number(typed: object, unit: str = "") -> str:
@@ -33,7 +43,7 @@ def clean_number(typed: object, unit: str = "") -> str:
         raise Refusal(say("This is blank; it needs a number."), "blank")
     if isinstance(typed, bool) or not isinstance(typed, str | int | float | Decimal):
         raise Refusal(say("“{value}” is not a number.", value=shorten(typed)), "not_a_number")
-    text = fold(str(typed))
+    text = _with_exponents(fold(str(typed)))
     match = _NUMBER.fullmatch(text)
     if not match or (match[2] and (not unit or canonical_unit(match[2]) != canonical_unit(unit))):
         raise _not_a_number(shorten(typed), match[2] if match else "", unit)
@@ -68,7 +78,7 @@ def parse_clock(typed: object) -> Fraction:
 def split_series(typed: str) -> list[str]:
     """The readings on one line. `0,4` stays whole, to be refused: it may be a decimal comma."""
     readings: list[str] = []
-    for word in re.split(r"[\s;、]+", fold(typed.replace("，", " "))):
+    for word in re.split(r"[\s;、]+", _with_exponents(fold(typed.replace("，", " ")))):
         readings += word.split(",") if "." in word else [word.strip(",")]
     return [reading for reading in readings if reading]
 

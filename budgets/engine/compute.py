@@ -187,6 +187,8 @@ def _verdict(scope: SheetScope, results: list[Result]) -> Verdict | None:
         path = f"sections.{result.section}.{result.point}".removesuffix(".None")
         scope.report(Problem(code="not_remeasured", path=path, text=text, level="warning"))
     verdict = worst("undecided" if result in unknown else result.verdict for result in final)
+    if verdict and "fail" in (scope.sheet.prechecks or {}).values():
+        return "fail"
     incomplete = any(problem.level == "error" or problem.code == "missing_section" for problem in scope.problems)
     incomplete |= any(result.lacks_study and result.limit is not None for result in final)
     return "undecided" if verdict == "pass" and incomplete else verdict

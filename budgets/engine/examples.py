@@ -42,7 +42,7 @@ class Comparison:
         expected, result = self.expected, self.result
         return (
             result is not None
-            and (result.reported.value, result.reported.U) == (expected.value, expected.U)
+            and result.reports(expected.value, expected.U)
             and (expected.u is None or (self.obtained_u is not None and Decimal(self.obtained_u) == expected.u))
             and expected.verdict in (None, result.verdict)
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 from budgets.engine.outcome import PointFigures, Result, Shown
 from budgets.engine.results import decimals_for
-from budgets.engine.rounding import round_value
+from budgets.engine.rounding import round_value, visible_decimals
 from budgets.engine.scope import PointScope
 from budgets.engine.uncertainty import mean
 from budgets.engine.values import Absent, Series, Skipped, as_number
@@ -33,8 +33,10 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
                 if not isinstance(value, Absent):
                     decimals = spec.decimals
                     if decimals is None:
-                        decimals = decimals_for(value, trace, sheet.unit(spec.unit), results)
+                        decimals = visible_decimals(value, decimals_for(value, trace, sheet.unit(spec.unit), results))
                     figures.values[name] = _shown(value, decimals)
+                if isinstance(value, str):
+                    figures.words.append(name)
     if point.section.at:
         try:
             figures.at = float(point.number(point.section.at))

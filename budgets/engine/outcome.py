@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from budgets.engine.budget import Budget
 from budgets.engine.decisions import Rule, Verdict
@@ -27,12 +27,18 @@ class Result(Budget):
     relative_u: float | None = None
     capability: str | None = None
     lacks_study: bool = False
+    # Release 0.1.0 gave a small value without U fewer digits. Its snapshots and worked examples hold this text.
+    former_value: str | None = Field(default=None, exclude=True)
 
     @property
     def key(self) -> str:
         """Such as `temperature.0.fluctuation`; a result of a whole section has its phase in the middle."""
         middle = self.phase if self.point is None else self.point
         return ".".join(str(part) for part in (self.section, middle, self.item) if part is not None)
+
+    def reports(self, value: str, expanded: str | None) -> bool:
+        """Whether these stored or expected texts are its own."""
+        return value in (self.reported.value, self.former_value) and expanded == self.reported.U
 
     @property
     def printed(self) -> str:
@@ -51,6 +57,7 @@ class PointFigures(BaseModel):
     at: float | None = None
     means: dict[str, Shown] = {}
     values: dict[str, Shown] = {}
+    words: list[str] = []  # the values that are texts, though one such as the class "0.5" looks like a number
 
 
 class Layout(BaseModel):

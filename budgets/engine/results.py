@@ -12,7 +12,7 @@ from budgets.engine.decisions import Rule, decide, low_ratio
 from budgets.engine.exact import divide
 from budgets.engine.outcome import Result
 from budgets.engine.procedure import ResultSpec
-from budgets.engine.rounding import Reported, Rounding, report, round_value, ten_digits
+from budgets.engine.rounding import Reported, Rounding, report, round_value, ten_digits, visible_decimals
 from budgets.engine.scope import PointScope, Scope, SectionScope, Trace
 from budgets.engine.values import Absent, as_number, as_truth, present
 from common.numbers import plain, significant
@@ -68,6 +68,7 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
         if source is None:
             return None
         budget, extras = _absolute(source), {"capability": source.capability, "lacks_study": source.lacks_study}
+        extras["former_value"] = source.former_value and source.former_value.removeprefix("-")
         if budget.U is not None and (rounding := settings.rounding.get(f"{scope.name}.{name}") or spec.rounding):
             floor = _capability(limit_scope, f"{scope.name}.{spec.largest}")
             budget.reported, budget.rounding = report(value, budget.U, rounding, floor), rounding.describe()
@@ -78,9 +79,10 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
             if refusal.code != "missing_study":
                 raise
             sheet.report(Problem(code=refusal.code, path=refusal.path, text=refusal.text, level="block"))
-            budget, extras = _bare_budget(spec, unit, value, trace, beside), {"lacks_study": True}
+            budget, extras = _bare_budget(spec, unit, value, trace, beside)
+            extras["lacks_study"] = True
     else:
-        budget = _bare_budget(spec, unit, value, trace, beside)
+        budget, extras = _bare_budget(spec, unit, value, trace, beside)
         budget.inputs = [_bare_input(spec, unit, value, trace)]
 
     result = Result(
@@ -104,12 +106,16 @@ def _origins(trace: Trace) -> list[Origin]:
     return [Origin(path=path, label=entry.label) for path, entry in trace.items()]
 
 
-def _bare_budget(spec: ResultSpec, unit: str, value: Fraction, trace: Trace, beside: Iterable[Result]) -> Budget:
+def _bare_budget(
+    spec: ResultSpec, unit: str, value: Fraction, trace: Trace, beside: Iterable[Result]
+) -> tuple[Budget, dict[str, Any]]:
     """A value without an uncertainty."""
-    decimals = spec.decimals
+    decimals, extras = spec.decimals, {}
     if decimals is None:
-        decimals = 1 if unit == "%" else decimals_for(value, trace, unit, beside)
-    return Budget(value=float(value), reported=Reported(value=round_value(value, -decimals), U=None))
+        usual = 1 if unit == "%" else decimals_for(value, trace, unit, beside)
+        if (decimals := visible_decimals(value, usual)) != usual:
+            extras["former_value"] = round_value(value, -usual)
+    return Budget(value=float(value), reported=Reported(value=round_value(value, -decimals), U=None)), extras
 
 
 def _bare_input(spec: ResultSpec, unit: str, value: Fraction, trace: Trace) -> Input:

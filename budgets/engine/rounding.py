@@ -68,6 +68,20 @@ def round_value(value: Fraction, place: int) -> str:
     return plain(Decimal(f"{round(value / Fraction(10) ** place)}e{place}"))
 
 
+def visible_decimals(value: object, decimals: int) -> int:
+    """`decimals`, unless a number's first digit lies beyond them. It then gets two significant digits: 0.038, not 0.0.
+
+    A series or a table goes by its largest number.
+    """
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
+    largest = max((abs(item) for item in items if isinstance(item, Fraction)), default=Fraction(0))
+    if largest * 10**decimals >= 1:
+        return decimals
+    while (scaled := largest * 10**decimals).denominator != 1 and round(scaled) < 10:
+        decimals += 1
+    return decimals
+
+
 def report(value: Fraction, expanded: float, rule: Rounding, floor: Decimal = Decimal(0)) -> Reported:
     if not expanded and not floor:
         return Reported(value=plain(Decimal(significant(value, 15))), U="0")

@@ -106,7 +106,8 @@ def labels(request: Request) -> HttpResponseBase:
         return _nothing_ticked(request)
     rows = [(found, found.snapshot.content, qr_code(found.verify_url)) for found in chosen]
     return pdf_response(
-        render_pdf(document_html("certificates/labels.html", {"labels": rows}), "labels", balance=False), str(_("Labels"))
+        render_pdf(document_html("certificates/labels.html", {"labels": rows}), "labels", balance=False),
+        str(_("Labels")),
     )
 
 
