@@ -12,6 +12,7 @@ MINUS = "−"
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _RAISED = str.maketrans("0123456789-", _SUPERSCRIPTS)
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
+_PLAIN = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
 # Not the end of a name or of another number, as in T-001 or JJG 52-2013.
 _IN_PROSE = re.compile(r"(?<![A-Za-z0-9.\-])-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?(?![A-Za-z0-9.\-])")
 _POWER = re.compile(rf"[{MINUS}+±]?[0-9.]+×10[{_SUPERSCRIPTS}]+")
@@ -19,6 +20,11 @@ _POWER = re.compile(rf"[{MINUS}+±]?[0-9.]+×10[{_SUPERSCRIPTS}]+")
 
 def is_number(text: str) -> bool:
     return bool(_DECIMAL.fullmatch(text))
+
+
+def is_plain(text: str) -> bool:
+    """Whether the engine could have written it as a figure. It would not write the class 00."""
+    return bool(_PLAIN.fullmatch(text))
 
 
 def is_extreme(figure: str) -> bool:
@@ -65,7 +71,9 @@ def _last_zeros(figure: str) -> int:
 
 def as_typed(text: str) -> str:
     """A reading on a raw record: it has a power of ten only if it was typed with one. Other text stays as it is."""
-    return written(text, signed=text.startswith("+"), powers="e" in text.lower()) if is_number(text) else text
+    if not is_number(text):
+        return text
+    return written(text, powers=True) if "e" in text.lower() else text.replace("-", MINUS)
 
 
 def written_result(figure: str, kind: str, *, powers: bool | None = None, beside: str | None = None) -> str:
@@ -99,15 +107,20 @@ def split_at_powers(text: str) -> list[tuple[str, bool]]:
     return [(piece, index % 2 == 1) for index, piece in enumerate(pieces) if piece]
 
 
-def paddings(column: Sequence[str]) -> list[str]:
-    """What must follow each written number, unseen, for the decimal points of a right-aligned column to line up."""
-    tails = [_shapes(re.sub(r"^[^0-9]*[0-9]*", "", number)) for number in column]
+def paddings(column: Sequence[str]) -> list[tuple[str, str]]:
+    """What must stand unseen before and after each written number for a column's decimal points to line up."""
+    wholes = [re.sub(r"([0-9])[^0-9].*", r"\1", number) for number in column]
+    rests = [number[len(whole) :] for number, whole in zip(column, wholes, strict=True)]
+    return list(zip(_evened(wholes), _evened(rests), strict=True))
+
+
+def _evened(texts: list[str]) -> list[str]:
+    """What each text lacks of the marks that the others have. All digits and both signs are as wide as 0."""
+    shapes = [
+        Counter("⁰" if mark in _SUPERSCRIPTS else "0" if mark.isdigit() or mark in "+−" else mark for mark in text)
+        for text in texts
+    ]
     widest: Counter[str] = Counter()
-    for tail in tails:
-        widest |= tail
-    return ["".join((widest - tail).elements()) for tail in tails]
-
-
-def _shapes(tail: str) -> Counter[str]:
-    """All digits are as wide as 0, and all superscripts as wide as ⁰."""
-    return Counter("⁰" if mark in _SUPERSCRIPTS else "0" if mark.isdigit() else mark for mark in tail)
+    for shape in shapes:
+        widest |= shape
+    return ["".join((widest - shape).elements()) for shape in shapes]

@@ -13,7 +13,7 @@ SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", DIGITS + "−", strict
 SPARE_CHARACTERS = "㊀㊁㊂㊃㊄㊅㊆㊇㊈㊉㊊"
 # These are as wide as a Chinese character, which would set them far from their number.
 _WIDE_SIGNS = "±×≤≥"
-_SIGN_SCALE, _SIGN_RISE = 0.68, 100
+_SIGN_SCALE, _SIGN_RISE = 0.8, 60
 _SUPERSCRIPT_SCALE, _SUPERSCRIPT_RISE = 0.66, 340
 
 
@@ -33,7 +33,7 @@ def fitted(font_file: bytes) -> bytes:
     _number_glyphs_in_order(font)
     names = dict(font.getBestCmap())
     digit_width = max(font["hmtx"][names[ord(digit)]][0] for digit in DIGITS)
-    drawings = {names[ord(digit)]: _Drawing(names[ord(digit)], digit_width) for digit in DIGITS}
+    drawings = {names[ord(mark)]: _Drawing(names[ord(mark)], digit_width) for mark in DIGITS + "+−"}
     for sign in _WIDE_SIGNS:
         name = names[ord(sign)]
         drawings[name] = _Drawing(name, round(font["hmtx"][name][0] * _SIGN_SCALE), _SIGN_SCALE, _SIGN_RISE)

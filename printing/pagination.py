@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 LEAST_FILL = 0.25
-_MILLIMETRES_PER_PIXEL = 25.4 / 96
 
 _TIGHTER = """
 html { line-height: 1.3 !important; }
@@ -23,11 +22,24 @@ def cover_spills(document: Any) -> bool:
 def balanced(document: Any, lay_out: Callable[[str], Any]) -> Any:
     """`lay_out` gives the same document under some further CSS. Where no remedy is enough, the best one is kept."""
     best = document
-    for css in _remedies(document):
+    for attempt in _attempts(document, lay_out) if _emptiest(document) < LEAST_FILL else ():
+        best = max(best, attempt, key=_emptiest)
         if _emptiest(best) >= LEAST_FILL:
             break
-        best = max(best, lay_out(css), key=_emptiest)
     return best
+
+
+def _attempts(document: Any, lay_out: Callable[[str], Any]) -> Iterator[Any]:
+    """Draw the last lines back onto the page before, or else end that page early so that more lines join them.
+
+    Only if neither helps are short tables and other blocks broken across pages.
+    """
+    for breaks in ("", _BREAK_ANYWHERE):
+        if breaks:
+            yield (document := lay_out(breaks))
+        yield lay_out(breaks + _TIGHTER)
+        for millimetres in (45, 80):
+            yield lay_out(f"{breaks} @page :nth({len(document.pages) - 1}) {{ padding-bottom: {millimetres}mm; }}")
 
 
 def _emptiest(document: Any) -> float:
@@ -42,20 +54,8 @@ def _fill(page: Any) -> float:
     box = sheet.children[0]
     while not hasattr(box, "text_overflow") and (inner := _in_flow(box)):  # only a line has `text_overflow`
         box = inner[-1]
-    return float((box.position_y + box.margin_height() - sheet.content_box_y()) / sheet.height)
+    return float((box.position_y + box.margin_height() - sheet.content_box_y()) / sheet.padding_height())
 
 
 def _in_flow(box: Any) -> list[Any]:
     return [child for child in getattr(box, "children", ()) if child.is_in_normal_flow()]
-
-
-def _remedies(document: Any) -> Iterator[str]:
-    """First draw the last lines back onto the page before. Else shorten the pages, so that more lines join them."""
-    yield _TIGHTER
-    yield _BREAK_ANYWHERE
-    pages = [page for page in document.pages if "cover" not in page.anchors]
-    sheet = pages[-1]._page_box
-    wanted = LEAST_FILL * sheet.height / max(len(pages) - 1, 1)
-    for share in (0.5, 1, 1.5):
-        padding = share * wanted * _MILLIMETRES_PER_PIXEL  # a margin would move the page number too
-        yield f"{_BREAK_ANYWHERE} @page {{ padding-bottom: {padding:.1f}mm; }} @page cover {{ padding-bottom: 0; }}"

@@ -4,12 +4,17 @@ import io
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy
 import pikepdf.pdfa
 import pypdfium2
+from lxml import html
 from PIL import Image, ImageChops, ImageFilter
 
+from tests.support import poppler
+
+_UTF8 = html.HTMLParser(encoding="utf-8")
 DOTS_PER_INCH = 100
 TILE = 20  # pixels: about one character
 
@@ -37,7 +42,10 @@ def _most_ink_missing(one, other):
     near = other.crop((0, 0, *one.size)).point(lambda grey: 255 * (grey < 235)).filter(ImageFilter.MaxFilter(3))
     missing = numpy.asarray(ImageChops.subtract(dark, near)) > 0
     rows, columns = (size // TILE for size in missing.shape)
-    return missing[: rows * TILE, : columns * TILE].reshape(rows, TILE, columns, TILE).sum(axis=(1, 3)).max()
+    tiles = missing[: rows * TILE, : columns * TILE].reshape(rows, TILE, columns, TILE)
+    # Readers shade a rule thinner than a pixel differently. A character is more than two pixels high and wide.
+    is_no_rule = (tiles.any(axis=3).sum(axis=1) > 2) & (tiles.any(axis=1).sum(axis=2) > 2)
+    return (tiles.sum(axis=(1, 3)) * is_no_rule).max()
 
 
 def disagreements(pdf):
@@ -57,3 +65,22 @@ def pdfa_violations(pdf):
     report = pikepdf.pdfa.validate_written(io.BytesIO(pdf), "3b")
     assert not [finding for finding in report.findings if finding.rule == "pikepdf:internal"]
     return [str(finding) for finding in report.violations]
+
+
+class Word(NamedTuple):
+    """In millimetres from the page's top left."""
+
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+def words_of(pdf):
+    """The words of each page, as Poppler finds them."""
+    corners = ("xmin", "ymin", "xmax", "ymax")
+    return [
+        [Word(word.text or "", *(float(word.get(at)) * 25.4 / 72 for at in corners)) for word in page.iter("word")]
+        for page in html.fromstring(poppler("pdftotext", pdf, "-bbox").encode(), parser=_UTF8).iter("page")
+    ]

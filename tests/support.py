@@ -66,7 +66,8 @@ def pdf_pages(pdf):
 
 def assert_prints(text, *phrases):
     text = "".join(text)
-    assert [phrase for phrase in phrases if "".join(phrase.split()) not in text] == []
+    missing = [phrase for phrase in phrases if "".join(phrase.split()) not in text]
+    assert missing == [], f"{missing} not in {text}"
 
 
 def upload(name, content):

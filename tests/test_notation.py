@@ -49,8 +49,8 @@ def test_a_table_has_one_style():
 
 
 def test_decimal_points_line_up():
-    assert paddings(["+1.25", "−10.5", "3", "≤ 0.125"]) == ["0", "00", ".000", ""]
-    assert [sorted(padding) for padding in paddings(["4×10⁻¹¹", "1.25×10⁻⁷"])] == [sorted(".00"), ["⁰"]]
+    assert paddings(["+1.25", "−10.5", "3", "0.125"]) == [("0", "0"), ("", "00"), ("00", ".000"), ("00", "")]
+    assert [sorted(after) for _, after in paddings(["4×10⁻¹¹", "1.25×10⁻⁷"])] == [sorted(".00"), ["⁰"]]
 
 
 def test_a_reading_keeps_the_style_that_it_was_typed_in():

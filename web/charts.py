@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from common.notation import written
 from common.numbers import significant
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 520, 58, 34, 10, 30
@@ -55,14 +56,16 @@ def line_chart(
     levels = ticks(min(ys), max(ys))
     x, y = _Axis(min(xs), max(xs), LEFT + 8, WIDTH - RIGHT), _Axis(levels[0], levels[-1], height - BOTTOM, TOP)
     if x_labels is None:
-        x_labels = {tick: significant(tick) for tick in ticks(x.low, x.high) if x.low <= tick <= x.high}
+        x_labels = {tick: written(significant(tick)) for tick in ticks(x.low, x.high) if x.low <= tick <= x.high}
 
     parts = []
     if band:
         rectangle = '<path class="band" d="M{0} {2}H{1}V{3}H{0}Z"/>'
         parts.append(format_html(rectangle, x(band[0]), x(band[1]), TOP, height - BOTTOM))
     rule = '<path class="rule" d="M{0} {1}H{2}"/><text x="{3}" y="{1}" dy="4" text-anchor="end">{4}</text>'
-    parts += [format_html(rule, LEFT, y(level), WIDTH - RIGHT + 8, LEFT - 6, significant(level)) for level in levels]
+    parts += [
+        format_html(rule, LEFT, y(level), WIDTH - RIGHT + 8, LEFT - 6, written(significant(level))) for level in levels
+    ]
     for value, text in x_labels.items():
         # A long label, such as a date, would run off the edge if it were centred there.
         ends = {x.low: "start", x.high: "end"} if len(text) > 8 and x.low < x.high else {}

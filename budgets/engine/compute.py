@@ -25,7 +25,7 @@ def compute(document: object, procedure: Procedure | None = None) -> Outcome:
     """The results of a sheet, under the shipped procedure that it names unless one is given. Raises InputError."""
     sheet = validate(Sheet, document)
     try:
-        procedure = procedure or shipped(sheet.procedure)
+        procedure = procedure or shipped(sheet.procedure, sheet.version)
         if sheet.procedure != procedure.code:
             text = say("The sheet is for “{named}”, not for “{code}”.", named=sheet.procedure[:60], code=procedure.code)
             raise Refusal(text, "unknown_procedure", "procedure")

@@ -22,12 +22,17 @@ RULES: dict[str, Text] = {
 VERDICTS: dict[Verdict, Text] = {"fail": say("Fail"), "undecided": say("Undecided"), "pass": say("Pass")}
 
 
+def guard_band(rule: Rule, limit: Fraction, expanded: Fraction) -> Fraction:
+    """By how much a result must stay inside its limit to pass."""
+    return expanded if rule == "guard-band" or (rule == "jjf1094" and 3 * expanded > limit) else Fraction(0)
+
+
 def decide(rule: Rule, value: Fraction, limit: Fraction | None, expanded: Fraction | None) -> Verdict | None:
     """`value` is unrounded and `expanded` is the reported U, or None for an item that has none by design."""
     if rule == "none" or limit is None:
         return None
     error = abs(value)
-    if expanded is None or rule == "simple" or (rule == "jjf1094" and 3 * expanded <= limit):
+    if expanded is None or not guard_band(rule, limit, expanded):
         return "pass" if error <= limit else "fail"
     if error <= limit - expanded:
         return "pass"

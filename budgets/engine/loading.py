@@ -108,9 +108,17 @@ def shipped_sources() -> dict[str, str]:
     return {path.stem: path.read_text(encoding="utf-8") for path in sorted(SHIPPED.glob("*.toml"))}
 
 
-def shipped(code: object) -> Procedure:
+@cache
+def earlier_sources() -> tuple[str, ...]:
+    """The released versions that a shipped procedure has since replaced. A sheet may still ask for one."""
+    return tuple(path.read_text(encoding="utf-8") for path in sorted(SHIPPED.glob("earlier/*.toml")))
+
+
+def shipped(code: object, version: int | None = None) -> Procedure:
+    """The newest, unless an earlier version has that number."""
     sources = shipped_sources()
     if not isinstance(code, str) or code not in sources:
         text = say("The procedure “{code}” is not one of {known}.", code=shorten(code), known=", ".join(sources))
         raise Refusal(with_suggestion(text, str(code), sources), "unknown_procedure", "procedure")
-    return load(sources[code])
+    earlier = map(load, earlier_sources()) if version else ()
+    return next((old for old in earlier if (old.code, old.version) == (code, version)), None) or load(sources[code])

@@ -275,6 +275,7 @@ class Procedure(Strict):
     version: Annotated[int, Field(ge=1, le=10**6)] = 1
     title: Label
     document: Label
+    document_on_record: bool = False
     assumptions: list[Label] = []
     conditions: list[Label] = []
     rounding: Rounding = Rounding()

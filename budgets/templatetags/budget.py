@@ -11,18 +11,48 @@ from django.utils.safestring import SafeString
 
 from budgets.engine import typeset
 from budgets.engine.budget import Budget, Component
-from budgets.engine.decisions import RULES, VERDICTS
+from budgets.engine.decisions import RULES, VERDICTS, Rule
 from budgets.engine.formula import parse
+from budgets.engine.judged import judged_figures
 from budgets.engine.monte_carlo import MonteCarlo
+from budgets.engine.outcome import Result
 from budgets.engine.procedure import with_unit
 from budgets.engine.uncertainty import DISTRIBUTIONS
+from common.notation import with_powers, written, written_limit, written_result
 from common.text import Text
 
 register = template.Library()
 register.filter(typeset.freedom)
-register.filter(typeset.beside)
 register.filter(with_unit)
 MAX_TYPESET = 400
+
+
+@register.filter
+def beside(number: float, u: float) -> str:
+    return written(typeset.beside(number, u))
+
+
+@register.filter
+def reported(budget: Budget) -> dict[str, str]:
+    """Its value and its U, in one style."""
+    value, expanded = budget.reported.value, budget.reported.U
+    (powers,) = with_powers([filter(None, [value, expanded])])
+    return {
+        "value": written_result(value, getattr(budget, "kind", ""), powers=powers, beside=expanded),
+        "U": written(expanded, powers=powers) if expanded else "",
+    }
+
+
+@register.filter
+def judged(result: Result, rule: Rule) -> dict[str, str]:
+    """Its limit as the certificate prints it, and the further digits that its verdict may need."""
+    figures = judged_figures(result, rule) if isinstance(result, Result) else None
+    if figures is None:
+        return {}
+    return {
+        "limit": written_limit(figures.limit, figures.both_signs),
+        "unrounded": written_result(figures.unrounded, result.kind) if figures.unrounded else "",
+    }
 
 
 @register.filter
@@ -108,7 +138,7 @@ def histogram(run: MonteCarlo) -> SafeString:
         format_html_join(
             "",
             '<text x="{}" y="148" font-size="11" text-anchor="middle">{}</text>',
-            ((x(end), typeset.beside(end, run.u)) for end in run.symmetric),
+            ((x(end), beside(end, run.u)) for end in run.symmetric),
         ),
     )
 

@@ -5,9 +5,10 @@ from typing import Any
 
 from django import template
 from django.utils import timezone
-from django.utils.html import conditional_escape, format_html
+from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from common.notation import as_typed, in_prose, split_at_powers, written
 from common.numbers import significant
 from common.text import Text, translated
 from web.forms import local, named
@@ -38,8 +39,19 @@ def label(context: template.Context, text: Any, unit: str = "") -> SafeString:
     # Documents are rendered in English, so a plain string here is a key of the catalogue.
     both = text if isinstance(text, Text) else translated(str(text))
     if both.zh == both.en:
-        return format_html("{}{}", both.zh, suffix)
-    return format_html('{}{} <span class="en" lang="en">{}</span>', both.zh, suffix, both.en)
+        return format_html("{}{}", prose(both.zh), suffix)
+    return format_html('{}{} <span class="en" lang="en">{}</span>', prose(both.zh), suffix, prose(both.en))
+
+
+@register.filter
+def prose(text: str) -> SafeString:
+    """Text in which no line breaks inside a number."""
+    pieces = split_at_powers(str(text))
+    return format_html_join(
+        "",
+        "{}",
+        ([format_html('<span class="unbroken">{}</span>', piece) if whole else piece] for piece, whole in pieces),
+    )
 
 
 @register.simple_tag
@@ -49,7 +61,20 @@ def colon() -> str:
 
 @register.filter
 def sig(number: float | None, digits: int = 3) -> str:
-    return "—" if number is None or number == "" else significant(number, digits)
+    return "—" if number is None or number == "" else prose(written(significant(number, digits)))
+
+
+@register.filter(name="written")
+def written_figure(figure: str | None) -> str:
+    return prose(written(figure)) if figure else ""
+
+
+register.filter(as_typed)
+
+
+@register.filter(name="in_prose")
+def figures_in(text: Text | str) -> Text | str:
+    return Text(in_prose(text.zh), in_prose(text.en)) if isinstance(text, Text) else in_prose(text)
 
 
 @register.filter(name="iso")
