@@ -6,56 +6,17 @@ from typing import Any
 from pydantic import BaseModel
 
 from budgets.engine.outcome import Outcome
-from common.text import Text
+from records.certificate.document import (
+    CertificateDocument,
+    CustomerFacts,
+    Difference,
+    InstrumentFacts,
+    LaboratoryFacts,
+    Person,
+    StandardFacts,
+)
 
-FORMAT = 1
-
-
-class LaboratoryFacts(BaseModel):
-    """Pictures are named by the SHA-256 of their stored file."""
-
-    name: str = ""
-    name_en: str = ""
-    address: str = ""
-    address_en: str = ""
-    country: str = "CN"
-    phone: str = ""
-    email: str = ""
-    accreditation: str = ""
-    logo: str | None = None
-    seal_image: str | None = None
-
-
-class CustomerFacts(BaseModel):
-    name: str = ""
-    address: str = ""
-
-
-class InstrumentFacts(BaseModel):
-    name: str = ""
-    model: str = ""
-    serial: str = ""
-    maker: str = ""
-    asset_number: str = ""
-    interval_months: int | None = None
-
-
-class Person(BaseModel):
-    name: str = ""
-    position: str = ""
-    image: str | None = None
-
-
-class StandardFacts(BaseModel):
-    id: int
-    name: str
-    model: str
-    serial: str
-    range: str
-    accuracy: str
-    certificate: str
-    valid_until: date
-    calibrated_by: str
+FORMAT = 2  # format 1 had no `document`
 
 
 class StudyFacts(BaseModel):
@@ -64,12 +25,6 @@ class StudyFacts(BaseModel):
     performed_on: date
     valid_until: date
     approver: str
-
-
-class Difference(BaseModel):
-    label: Text
-    old: str
-    new: str
 
 
 class Correction(Difference):
@@ -88,6 +43,7 @@ class Replacement(BaseModel):
     record: str
     reason: str
     differences: list[Difference]
+    amended_by: list[str] = []
 
 
 class Content(BaseModel):
@@ -99,6 +55,7 @@ class Content(BaseModel):
     instrument: InstrumentFacts = InstrumentFacts()
     procedure_sha256: str = ""
     document_number: str = ""
+    document_title: str = ""
     place: str = ""
     received_on: date | None = None
     calibrated_on: date | None = None
@@ -112,3 +69,4 @@ class Content(BaseModel):
     corrections: list[Correction] = []
     attachments: list[AttachmentFacts] = []
     replaces: Replacement | None = None
+    document: CertificateDocument | None = None

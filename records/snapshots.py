@@ -11,6 +11,9 @@ from common.problems import Problem
 from common.text import Text, say
 from instruments.models import Calibration
 from records.cells import HEADER
+from records.certificate.changes import differences
+from records.certificate.composing import compose
+from records.certificate.document import CertificateDocument
 from records.content import (
     AttachmentFacts,
     Content,
@@ -25,7 +28,6 @@ from records.content import (
     StudyFacts,
 )
 from records.evaluation import Evaluation, evaluate
-from records.figures import addresses_of, result_path, result_title
 from records.models import Record
 
 Facts = TypeVar("Facts", bound=BaseModel)
@@ -81,7 +83,6 @@ def gather(evaluation: Evaluation) -> Content:
         customer=_copy(CustomerFacts, record.customer),
         instrument=_copy(InstrumentFacts, record.instrument),
         procedure_sha256=record.procedure.sha256,
-        document_number=confirmation.document_number if confirmation else "",
         technician=_person(record.technician),
         standards=[standard_facts(calibration) for calibration in evaluation.calibrations_used()],
         studies=[
@@ -102,18 +103,42 @@ def gather(evaluation: Evaluation) -> Content:
         ],
         **{name: getattr(record, name) for name in HEADER},
     )
-    if record.amends and record.amends.snapshot:
-        before, after = _printed(record.amends, record.amends.snapshot.content), _printed(record, content)
+    if confirmation and not record.procedure.definition.document_on_record:
+        content.document_number, content.document_title = confirmation.document_number, confirmation.document_title
+    if record.amends:
+        content.technician = _calibrator(record)
+        typists = [correction.by for correction in content.corrections]
         content.replaces = Replacement(
             record=record.amends.number,
             reason=record.amendment_reason,
-            differences=[
-                Difference(label=(after.get(key) or before[key])[0], old=old, new=new)
-                for key in before | after
-                if (old := before.get(key, ("", ""))[1]) != (new := after.get(key, ("", ""))[1])
-            ],
+            amended_by=list(dict.fromkeys([*typists, record.technician.name])),
+            differences=_changes(record.amends, compose(content, record.procedure.definition)),
         )
     return content
+
+
+def _calibrator(amendment: Record) -> Person:
+    """As the first certificate named them. Amendments of format 1 named whoever submitted them instead."""
+    first = amendment
+    while first.amends:
+        first = first.amends
+    return content_of(first).technician
+
+
+def _changes(amended: Record, document: CertificateDocument) -> list[Difference]:
+    before = content_of(amended)
+    return differences(before.document or compose(before, amended.procedure.definition), document)
+
+
+def document_of(record: Record, content: Content) -> CertificateDocument:
+    """The frozen document. For a draft, and for a snapshot of format 1, it is composed from the content now."""
+    if content.document:
+        return content.document
+    document = compose(content, record.procedure.definition)
+    if content.format == 1 and document.amendment and record.amends:  # its own list left some changes out
+        document.amendment.changes = _changes(record.amends, document)
+        document.amendment.amended_by = [content.technician.name]
+    return document
 
 
 def corrections(record: Record) -> list[Correction]:
@@ -132,38 +157,3 @@ def corrections(record: Record) -> list[Correction]:
             else:
                 last[path] = None
     return found
-
-
-def _printed(record: Record, content: Content) -> dict[str, tuple[Text, str]]:
-    """What a certificate states, item by item, for telling how its replacement differs."""
-    instrument, environment = content.instrument, content.sheet["environment"]
-    facts = [
-        (say("Customer"), content.customer.name),
-        (say("Customer's address"), content.customer.address),
-        (say("Instrument"), instrument.name),
-        (say("Model"), instrument.model),
-        (say("Serial number"), instrument.serial),
-        (say("Maker"), instrument.maker),
-        (say("Customer's asset number"), instrument.asset_number),
-        (say("Agreed interval in months"), instrument.interval_months),
-        (say("Document number"), content.document_number),
-        (say("Standards"), "; ".join(f"{s.name} {s.serial} ({s.certificate})" for s in content.standards)),
-        (say("Ambient temperature"), " / ".join(moment.get("temperature", "") for moment in environment.values())),
-        (say("Relative humidity"), " / ".join(moment.get("humidity", "") for moment in environment.values())),
-        (say("Decision rule"), content.outcome.decision_rule),
-        *((label, getattr(content, name)) for name, (_, label) in HEADER.items()),
-    ]
-    printed = {label.en: (label, str(value or "")) for label, value in facts}
-    procedure = record.procedure.definition
-    addresses = addresses_of(procedure, content)
-    for result in content.outcome.results:
-        if result.item not in procedure.sections[result.section].printed:
-            continue
-        expanded = f", U = {result.reported.U} {result.unit}" if result.reported.U else ""
-        stated = f"{result.printed} {result.unit}{expanded}"
-        printed[result_path(content.sheet, result)] = (result_title(addresses, content, result), stated)
-    for path, text in addresses.cells.items():
-        parts = path.split(".")
-        if parts[0] == "sections" and len(parts) == 4 and parts[3] in procedure.sections[parts[1]].heading:
-            printed[path] = (addresses[path].label, text)
-    return printed

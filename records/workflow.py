@@ -16,7 +16,7 @@ from records.evaluation import Evaluation, evaluate
 from records.hints import distinct, review_hints, series_hashes
 from records.models import Attachment, Record, SeriesPrint, Signature, Snapshot, State
 from records.release import blockers, release_check
-from records.snapshots import gather
+from records.snapshots import document_of, gather
 
 # Sent with `record`, `actor` and `urgent` inside the approving transaction. The certificate takes its number there.
 approved = Signal()
@@ -59,6 +59,7 @@ def submit(actor: User, record: Record, revision: int | None = None) -> None:
         record.technician, record.returned_reason = actor, ""
         record.contributors = sorted({*record.contributors, actor.pk})
         content = gather(evaluation)
+        content.document = document_of(record, content)
         data = content.model_dump_json()
         record.snapshot = Snapshot.objects.create(record=record, data=data, sha256=digest(data))
         record.snapshot.standards.set(standard.id for standard in content.standards)

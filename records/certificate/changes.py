@@ -1,0 +1,201 @@
+"""How a certificate differs from the one that it replaces.
+
+Both documents are taken apart into lines, field by field. A field of the document that has no line here is an error,
+so nothing can be printed and not compared.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from common.notation import written, written_result
+from common.text import Text, say
+from records.cells import ANSWERS, HEADER, PHASES, joined
+from records.certificate import document as model
+from records.certificate.document import VERDICT_WORDS, CertificateDocument, Difference
+from records.certificate.wording import NONE, fact_line, in_both, limit_line, point_name, value_line, with_unit
+
+_LABORATORY, _TECHNICIAN = say("Laboratory"), say("Technician")
+_LABELS: dict[type[BaseModel], dict[str, Text]] = {
+    model.LaboratoryFacts: {
+        "name": _LABORATORY,
+        "name_en": joined(_LABORATORY, say("Name in English")),
+        "address": joined(_LABORATORY, say("Address")),
+        "address_en": joined(_LABORATORY, say("Address in English")),
+        "country": joined(_LABORATORY, say("Country code")),
+        "phone": joined(_LABORATORY, say("Phone")),
+        "email": joined(_LABORATORY, say("E-mail")),
+        "accreditation": say("Accreditation number"),
+        "logo": say("Logo"),
+        "seal_image": say("Seal image"),
+    },
+    model.CustomerFacts: {"name": say("Customer"), "address": say("Customer's address")},
+    model.InstrumentFacts: {
+        "name": say("Instrument"),
+        "model": say("Model"),
+        "serial": say("Serial number"),
+        "maker": say("Maker"),
+        "asset_number": say("Customer's asset number"),
+        "interval_months": say("Agreed interval in months"),
+    },
+    model.Person: {
+        "name": _TECHNICIAN,
+        "position": joined(_TECHNICIAN, say("Position")),
+        "image": joined(_TECHNICIAN, say("Signature image")),
+    },
+    model.Specification: {"number": say("Document number"), "title": say("Document title"), "method": say("Method")},
+    model.StandardFacts: {
+        "name": say("Name"),
+        "model": say("Model"),
+        "serial": say("Number"),
+        "range": say("Range or value"),
+        "accuracy": say("U, class or MPE"),
+        "certificate": say("Certificate number"),
+        "valid_until": say("Valid until"),
+        "calibrated_by": say("Calibrated by"),
+    },
+    CertificateDocument: {
+        **{name: HEADER[name][1] for name in ("place", "received_on", "calibrated_on", "deviation", "remarks")},
+        "kind": say("Kind of document"),
+        "title": say("Title"),
+        "specimen": say("Invented, for a demo"),
+        "deviations_found": HEADER["deviation"][1],
+        "notes": HEADER["remarks"][1],
+        "statements": say("Statements"),
+    },
+}
+_PICTURES = ("logo", "seal_image", "image")
+# A standard's id is not printed, and an amendment tells of the step before.
+_NOT_COMPARED = ("id", "amendment")
+Key = tuple[object, ...]
+
+
+@dataclass(frozen=True)
+class _Line:
+    """`parts` has further fields behind `text`. They are spelled out only if nothing else shows the difference."""
+
+    label: Text
+    text: str
+    parts: tuple[object, ...] = ()
+
+
+def differences(before: CertificateDocument, after: CertificateDocument) -> list[Difference]:
+    """The verdict comes first, then the results, then the other facts."""
+    old, new = dict(_lines(before)), dict(_lines(after))
+    found = []
+    for key in new | old:
+        was, now = old.get(key), new.get(key)
+        if was and now and was.text == now.text:
+            changed = [pair for pair in zip(was.parts, now.parts, strict=True) if pair[0] != pair[1]]
+            texts = ["; ".join(_text(pair[side]) or NONE for pair in changed) for side in (0, 1)]
+        else:
+            texts = [line.text if line else "" for line in (was, now)]
+        if any(texts):
+            found.append(Difference(label=(now or old[key]).label, old=texts[0], new=texts[1]))
+    return found + _reordered(before, after)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return in_both(say("Yes") if value else say("No"))
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    return in_both(value) if isinstance(value, Text) else "" if value is None else str(value)
+
+
+def _lines(document: CertificateDocument) -> Iterator[tuple[Key, _Line]]:
+    yield from _conformity(document.conformity)
+    for check in document.checks:
+        answer = NONE if check.passed is None else in_both(ANSWERS["pass" if check.passed else "fail"])
+        yield ("check", check.name), _Line(check.label, answer, (check.label,))
+    for section in document.sections:
+        yield from _section(section)
+    for standard in document.standards:
+        yield from _fields(standard, ("standard", standard.id), joined(say("Standard"), standard.name, standard.serial))
+    for ambient in document.environment:
+        readings = " / ".join(written(reading) if reading else NONE for reading in (ambient.start, ambient.end))
+        yield ("ambient", ambient.name), _Line(ambient.label, with_unit(readings, ambient.unit), (ambient.label,))
+    yield from _fields(document, (), done=("conformity", "checks", "sections", "standards", "environment"))
+
+
+def _fields(
+    facts: BaseModel, key: Key, place: Text | str = "", done: tuple[str, ...] = ()
+) -> Iterator[tuple[Key, _Line]]:
+    for name, value in facts:
+        if name in (*done, *_NOT_COMPARED):
+            continue
+        if isinstance(value, BaseModel):
+            yield from _fields(value, (*key, name))
+            continue
+        label = joined(place, _LABELS[type(facts)][name])
+        if isinstance(value, list):
+            yield from (((*key, name, text), _Line(label, in_both(text))) for text in value)
+        elif name in _PICTURES and value:
+            yield (*key, name), _Line(label, f"SHA-256 {value[:12]}…", (value,))
+        else:
+            yield (*key, name), _Line(label, _text(value))
+
+
+def _conformity(conformity: model.Conformity | None) -> Iterator[tuple[Key, _Line]]:
+    """With no statement the lines are there and blank, so that a verdict taken away is still listed first."""
+    label = say("Statement of conformity")
+    verdict = _verdict(conformity.verdict, conformity.is_within_limits) if conformity else ""
+    yield ("verdict",), _Line(label, verdict, (conformity and conformity.is_within_limits,))
+    yield ("rule",), _Line(say("Decision rule"), in_both(conformity.rule) if conformity else "")
+    for reason in conformity.reasons if conformity else ():
+        yield ("reason", reason), _Line(label, in_both(reason))
+
+
+def _verdict(verdict: str, is_within: bool) -> str:
+    if verdict != "undecided":
+        return in_both(VERDICT_WORDS[verdict])
+    return in_both(say("Undecided, within the limit") if is_within else say("Undecided, beyond the limit"))
+
+
+def _section(section: model.Section) -> Iterator[tuple[Key, _Line]]:
+    points = [*section.points, *section.overall]
+    labels = {name: part.label for point in points for name, part in point.parts.items()}
+    shown = ", ".join(in_both(labels[name]) for name in section.shown if name in labels)
+    layout = (section.title, section.style, section.heading)
+    yield ("section", section.name), _Line(joined(section.title, say("Items printed")), shown, layout)
+    for point in points:
+        key, name = ("section", section.name, point.key), point_name(section, point)
+        yield (*key, ".phase"), _Line(joined(name, say("Adjustment")), in_both(PHASES.get(point.phase or "")))
+        for fact in point.facts:
+            yield (*key, fact.name), _Line(joined(name, fact.label), fact_line(fact), (fact.label, fact.unit))
+        for result in point.results:
+            yield (*key, result.name), _result(joined(name, result.label), result)
+
+
+def _result(label: Text, result: model.StatedResult) -> _Line:
+    parts, judgement = [value_line(result)], result.judgement
+    if judgement:
+        if judgement.unrounded:
+            parts.append(f"({written_result(judgement.unrounded, result.kind)})")
+        parts += [
+            f"{in_both(say('Limit'))} {limit_line(result)}",
+            _verdict(judgement.verdict, judgement.is_within_limit),
+        ]
+    further = (
+        result.label,
+        result.kind,
+        result.uncertainty and f"p = {result.uncertainty.p}",
+        judgement and judgement.acceptance and say("Acceptance limit {limit}", limit=written(judgement.acceptance)),
+        judgement and judgement.is_within_limit,
+    )
+    return _Line(label, "; ".join(parts), further)
+
+
+def _reordered(before: CertificateDocument, after: CertificateDocument) -> list[Difference]:
+    """Points that both have, in another order. They are named by their places on the earlier certificate."""
+    earlier = {section.name: [point.key for point in section.points] for section in before.sections}
+    found = []
+    for section in after.sections:
+        keys = earlier.get(section.name, [])
+        places = [keys.index(point.key) + 1 for point in section.points if point.key in keys]
+        if places != sorted(places):
+            old, new = (", ".join(f"#{place}" for place in order) for order in (sorted(places), places))
+            found.append(Difference(label=joined(section.title, say("Order of the points")), old=old, new=new))
+    return found

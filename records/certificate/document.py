@@ -1,0 +1,223 @@
+"""Everything that a certificate states, frozen at submission. The PDF, the DCC and the list of changes read only this.
+
+It knows nothing of the engine, and nothing of how a page looks. Figures are plain decimals, already rounded. Only the
+number, the date of issue and the signatures come later. Stored documents must stay readable, so fields are only ever
+added, with defaults, and each needs its line in changes.py.
+"""
+
+from datetime import date
+from typing import Literal
+
+from pydantic import BaseModel
+
+from common.text import Text, say
+
+Verdict = Literal["pass", "fail", "undecided"]
+Phase = Literal["as_found", "as_left"]
+
+VERDICT_WORDS: dict[str, Text] = {"pass": say("Pass"), "fail": say("Fail"), "undecided": say("Undecided")}
+
+
+class LaboratoryFacts(BaseModel):
+    """Pictures are named by the SHA-256 of their stored file."""
+
+    name: str = ""
+    name_en: str = ""
+    address: str = ""
+    address_en: str = ""
+    country: str = "CN"
+    phone: str = ""
+    email: str = ""
+    accreditation: str = ""
+    logo: str | None = None
+    seal_image: str | None = None
+
+
+class CustomerFacts(BaseModel):
+    name: str = ""
+    address: str = ""
+
+
+class InstrumentFacts(BaseModel):
+    name: str = ""
+    model: str = ""
+    serial: str = ""
+    maker: str = ""
+    asset_number: str = ""
+    interval_months: int | None = None
+
+
+class Person(BaseModel):
+    name: str = ""
+    position: str = ""
+    image: str | None = None
+
+
+class StandardFacts(BaseModel):
+    id: int
+    name: str
+    model: str
+    serial: str
+    range: str
+    accuracy: str
+    certificate: str
+    valid_until: date
+    calibrated_by: str
+
+
+class Difference(BaseModel):
+    label: Text
+    old: str
+    new: str
+
+
+class Specification(BaseModel):
+    """`number` and `title` are the laboratory's. Where it gave no title, `method` is the procedure's own."""
+
+    number: str = ""
+    title: Text | None = None
+    method: Text | None = None
+
+
+class Ambient(BaseModel):
+    name: str
+    label: Text
+    unit: str
+    start: str | None
+    end: str | None
+
+
+class Check(BaseModel):
+    """A check without figures, such as of the appearance. `passed` is None on a draft where it is not done yet."""
+
+    name: str
+    label: Text
+    passed: bool | None
+
+
+class Series(BaseModel):
+    position: str = ""
+    numbers: list[str]
+
+
+class Fact(BaseModel):
+    """A field or a value of a point. It has a `number`, `words` or `series`, or none where it was left blank."""
+
+    name: str
+    label: Text
+    unit: str = ""
+    number: str | None = None
+    words: Text | None = None
+    series: list[Series] = []
+
+
+class Uncertainty(BaseModel):
+    """Unless `p_is_set`, k was chosen and p is what follows from it, roughly."""
+
+    U: str
+    k: str
+    p: str
+    p_is_set: bool = False
+    is_capability: bool = False
+
+
+class Judgement(BaseModel):
+    """`unrounded` is the result with further digits, where its reported ones would suggest another verdict.
+
+    `acceptance` is the limit less the guard band, where the rule has one.
+    """
+
+    verdict: Verdict
+    limit: str
+    both_signs: bool
+    is_within_limit: bool
+    acceptance: str | None = None
+    unrounded: str | None = None
+
+
+class StatedResult(BaseModel):
+    """`key` names it in the DCC, as in the answer of `compute`."""
+
+    name: str
+    key: str
+    label: Text
+    unit: str
+    kind: str
+    value: str
+    uncertainty: Uncertainty | None = None
+    judgement: Judgement | None = None
+
+
+class Point(BaseModel):
+    """`key` stays with the point when an amendment adds or removes others."""
+
+    key: str
+    phase: Phase | None = None
+    facts: list[Fact] = []
+    results: list[StatedResult] = []
+
+    @property
+    def parts(self) -> dict[str, Fact | StatedResult]:
+        """By name."""
+        return {fact.name: fact for fact in self.facts} | {result.name: result for result in self.results}
+
+
+class Section(BaseModel):
+    """`shown` names the facts and results that the paper has, in order; the DCC has them all.
+
+    `heading` names the facts that tell one point from another. `overall` has the results of the whole section, as
+    one point for each phase.
+    """
+
+    name: str
+    title: Text
+    style: Literal["items", "points"]
+    shown: list[str]
+    heading: list[str]
+    points: list[Point]
+    overall: list[Point] = []
+
+    @property
+    def shown_results(self) -> list[StatedResult]:
+        results = (result for point in (*self.points, *self.overall) for result in point.results)
+        return [result for result in results if result.name in self.shown]
+
+
+class Conformity(BaseModel):
+    """`reasons` has what a reader needs, besides the tables, to reach the same verdict."""
+
+    verdict: Verdict
+    rule: Text
+    is_within_limits: bool
+    reasons: list[Text] = []
+
+
+class Amendment(BaseModel):
+    reason: str
+    amended_by: list[str]
+    changes: list[Difference]
+
+
+class CertificateDocument(BaseModel):
+    kind: Literal["calibration"] = "calibration"
+    title: Text
+    specimen: bool
+    laboratory: LaboratoryFacts
+    customer: CustomerFacts
+    instrument: InstrumentFacts
+    calibrator: Person
+    specification: Specification
+    place: str
+    received_on: date | None
+    calibrated_on: date | None
+    environment: list[Ambient]
+    standards: list[StandardFacts]
+    deviation: str
+    deviations_found: list[Text]
+    checks: list[Check]
+    sections: list[Section]
+    conformity: Conformity | None
+    remarks: str
+    notes: list[Text]
+    statements: list[Text]
+    amendment: Amendment | None = None

@@ -1,0 +1,65 @@
+"""The parts of a document as lines of text."""
+
+from common.notation import written, written_coverage, written_limit, written_result
+from common.text import Text, shorten
+from records.cells import PHASES, joined
+from records.certificate.document import Ambient, Fact, Point, Section, StatedResult
+
+NONE = "—"
+
+
+def in_both(text: Text | str | None) -> str:
+    """For a place that has one string for both languages."""
+    return " ".join(dict.fromkeys([text.zh, text.en])) if isinstance(text, Text) else text or ""
+
+
+def fact_text(fact: Fact, powers: bool | None = None) -> Text | str:
+    """Without its unit."""
+    if fact.number is not None:
+        return written(fact.number, powers=powers)
+    parts = [
+        (f"{series.position}: " if series.position else "")
+        + " ".join(written(x, powers=powers) for x in series.numbers)
+        for series in fact.series
+    ]
+    return fact.words or "; ".join(parts) or NONE
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}".strip()
+
+
+def fact_line(fact: Fact) -> str:
+    has_figures = fact.number is not None or fact.series
+    return with_unit(in_both(fact_text(fact)), fact.unit if has_figures else "")
+
+
+def ambient_text(ambient: Ambient) -> str:
+    """From the start to the end."""
+    readings = [written(reading) for reading in (ambient.start, ambient.end) if reading]
+    return "～".join(dict.fromkeys(readings)) or NONE
+
+
+def point_name(section: Section, point: Point) -> Text:
+    """Such as `Indication error · 400.0 kPa · After adjustment`."""
+    heading = " → ".join(fact_line(fact) for fact in point.facts if fact.name in section.heading)
+    if not heading and len(section.points) > 1:
+        heading = next((f"#{number}" for number, other in enumerate(section.points, 1) if other is point), "")
+    return joined(section.title, shorten(heading, 80), PHASES.get(point.phase or "", ""))
+
+
+def value_line(result: StatedResult) -> str:
+    """Such as `+1.33 kPa, U = 0.97 kPa (k = 2)`."""
+    uncertainty = result.uncertainty
+    beside = uncertainty.U if uncertainty else None
+    value = with_unit(written_result(result.value, result.kind, beside=beside), result.unit)
+    if uncertainty is None:
+        return value
+    coverage = written_coverage(uncertainty.k, uncertainty.p if uncertainty.p_is_set else None)
+    capability = " (CMC)" if uncertainty.is_capability else ""
+    return f"{value}, U = {with_unit(written(uncertainty.U), result.unit)} ({coverage}){capability}"
+
+
+def limit_line(result: StatedResult) -> str:
+    judgement = result.judgement
+    return with_unit(written_limit(judgement.limit, judgement.both_signs), result.unit) if judgement else ""
