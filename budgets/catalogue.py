@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from accounts import audit
 from accounts.models import Role, User
-from budgets.engine.loading import load, shipped_sources
+from budgets.engine.loading import earlier_sources, load, shipped_sources
 from budgets.models import Confirmation, ProcedureSettings, ProcedureVersion
 from common.hashing import digest
 from common.problems import Refusal
@@ -22,7 +22,7 @@ def install_shipped() -> None:
         return
     with audit.changing():
         installed = set(ProcedureVersion.objects.values_list("shipped_as", flat=True))
-        for source in shipped_sources().values():
+        for source in (*earlier_sources(), *shipped_sources().values()):
             if digest(source) not in installed:
                 add_version(source, None, None, shipped_as=digest(source))
 
@@ -82,12 +82,19 @@ def find_version(code: str, number: int | None = None) -> ProcedureVersion:
 
 
 def confirm(
-    actor: User, version: ProcedureVersion, number: str, limits: dict[str, Any] | None, reason: str = ""
+    actor: User,
+    version: ProcedureVersion,
+    number: str,
+    limits: dict[str, Any] | None,
+    reason: str = "",
+    title: str = "",
 ) -> None:
+    """`number` and `title` are those of the laboratory's specification."""
     actor.require(Role.MANAGER)
     with audit.changing():
         confirmation = Confirmation.objects.filter(procedure=version).first() or Confirmation(procedure=version)
-        confirmation.document_number, confirmation.environment_limits = number, limits
+        confirmation.document_number, confirmation.document_title = number, title
+        confirmation.environment_limits = limits
         confirmation.in_force, confirmation.confirmed_by, confirmation.confirmed_on = True, actor, timezone.localdate()
         audit.save(actor, confirmation, reason, under=version)
 

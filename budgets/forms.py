@@ -17,18 +17,22 @@ _ALWAYS_STATED = ("temperature_min", "temperature_max", "humidity_max")
 
 class ConfirmationForm(forms.Form):
     document_number = Confirmation._meta.get_field("document_number").formfield()
+    document_title = Confirmation._meta.get_field("document_title").formfield()
 
     def __init__(self, procedure: Procedure, confirmation: Confirmation | None, **options: Any) -> None:
         super().__init__(**options)
         self.procedure = procedure
         limits = (confirmation and confirmation.environment_limits) or procedure.environment.model_dump()
-        self.initial["document_number"] = confirmation.document_number if confirmation else ""
-        for quantity, (name, unit) in AMBIENT.items():
+        for name in ("document_number", "document_title"):
+            self.initial[name] = getattr(confirmation, name, "")
+            if procedure.document_on_record:
+                del self.fields[name]
+        for quantity, (label, unit) in AMBIENT.items():
             for bound, word in _BOUNDS.items():
                 if bound != "change_per_hour" or quantity == "temperature":
                     key = f"{quantity}_{bound}"
                     self.fields[key] = FigureField(
-                        label=f"{local(name)} · {word} / {unit}",
+                        label=f"{local(label)} · {word} / {unit}",
                         signed=bound != "change_per_hour",
                         initial=limits[quantity].get(bound),
                         required=procedure.environment_from_laboratory and key in _ALWAYS_STATED,

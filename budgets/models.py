@@ -67,6 +67,12 @@ class Confirmation(models.Model):
         max_length=100,
         help_text=_("Of the specification that you work to, such as JJF 1234-2025."),
     )
+    document_title = models.CharField(
+        _("Document title"),
+        max_length=200,
+        blank=True,
+        help_text=_("As on its cover, with any English title after “ | ”. The certificate cites it after the number."),
+    )
     environment_limits = models.JSONField(_("Environment limits"), null=True, blank=True)
     in_force = models.BooleanField(_("In force"), default=True)
     confirmed_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("Confirmed by"))

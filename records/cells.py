@@ -20,18 +20,22 @@ from budgets.engine.decisions import RULES
 from budgets.engine.procedure import MAX_READINGS, FieldSpec, Procedure, Section, channel_name, fill_unit, label_of
 from budgets.engine.sheet import AMBIENT
 from budgets.rounding_choices import ROUNDINGS
+from common.notation import as_typed
 from common.numbers import clean_number, fold, split_series
 from common.problems import Refusal, not_one_of
 from common.text import Text, say, shorten
 
 Cells = Mapping[str, str]
 
+SPECIFICATION = ("document_number", "document_title")  # typed on a record only under a general procedure
 HEADER = {
     "place": ("text", say("Place of calibration")),
     "received_on": ("date", say("Date of receipt")),
     "calibrated_on": ("date", say("Date of calibration")),
     "deviation": ("area", say("Deviations from the specification")),
     "remarks": ("area", say("Remarks")),
+    "document_number": ("text", say("Document number")),
+    "document_title": ("text", say("Document title")),
 }
 MOMENTS = {"start": say("Start"), "end": say("End")}
 PHASES = {"as_found": say("Before adjustment"), "as_left": say("After adjustment")}
@@ -116,7 +120,7 @@ class Addresses:
     def find(self, path: str) -> Address | None:
         procedure = self.procedure
         match path.split("."):
-            case ["header", name] if name in HEADER:
+            case ["header", name] if name in HEADER and (procedure.document_on_record or name not in SPECIFICATION):
                 return Address(*HEADER[name])
             case ["environment", moment, "time"] if moment in MOMENTS:
                 return Address("time", joined(MOMENTS[moment], say("Time")))
@@ -152,7 +156,7 @@ class Addresses:
             name: self.cells.get(f"{path}.{name}") or self.figures.get(f"{path}.{name}:value") for name in spec.heading
         }
         heading = " → ".join(
-            f"{text} {self.unit(label_of(spec, name)[1])}".strip() for name, text in known.items() if text
+            f"{as_typed(text)} {self.unit(label_of(spec, name)[1])}".strip() for name, text in known.items() if text
         )
         if not heading and len(ids := point_ids(self.cells, section)) > 1 and point in ids:
             heading = f"#{ids.index(point) + 1}"

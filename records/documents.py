@@ -9,7 +9,8 @@ from budgets.engine.procedure import Procedure
 from budgets.report import Chapter, report_pdf
 from printing.fonts import spelled_out
 from printing.pdf import document_html, render_pdf
-from records.cells import HEADER, joined
+from records.cells import HEADER, SPECIFICATION, joined
+from records.certificate.composing import specification_of
 from records.content import Content
 from records.figures import addresses_of, result_title
 from records.form import Form
@@ -20,9 +21,8 @@ from records.snapshots import content_of
 
 def read_only_form(procedure: Procedure, content: Content) -> Form:
     """Drawn from the sheet that was computed, so that nothing can be shown that was not."""
-    cells = to_cells(procedure, content.sheet) | {
-        f"header.{name}": str(getattr(content, name) or "") for name in HEADER
-    }
+    typed = [name for name in HEADER if procedure.document_on_record or name not in SPECIFICATION]
+    cells = to_cells(procedure, content.sheet) | {f"header.{name}": str(getattr(content, name) or "") for name in typed}
     return Form(procedure, cells, content.sheet, content.outcome, content.corrections)
 
 
@@ -37,6 +37,7 @@ def page_context(record: Record, content: Content) -> dict[str, Any]:
         "content": content,
         "standards": content.standards,
         "procedure": record.procedure.definition,
+        "specification": specification_of(content, record.procedure.definition),
         "signatures": signatures_of(record),
         "certificate": getattr(record, "certificate", None),
     }
@@ -59,12 +60,14 @@ def uncertainty_report_pdf(record: Record) -> bytes:
         for result in content.outcome.results
         if result.model
     ]
-    instrument = content.instrument
+    instrument, specification = content.instrument, specification_of(content, procedure)
     facts = [
-        (_("Specification"), joined(content.document_number, procedure.document)),
+        (_("Specification"), joined(specification.number, specification.title or "")),
+        (_("Method"), procedure.document),
         (_("Instrument"), f"{instrument.name} {instrument.model} · {instrument.serial}"),
         (_("Date of calibration"), str(content.calibrated_on or "")),
         (_("Technician"), content.technician.name),
     ]
+    facts = [(name, fact) for name, fact in facts if str(fact)]
     draft = record.state != State.APPROVED
     return report_pdf(procedure.title, record.number, facts, chapters, content=content, draft=draft)

@@ -14,7 +14,7 @@ from budgets.models import ProcedureVersion
 from common.problems import Problem, Refusal
 from common.text import say
 from instruments.models import Instrument, Standard, Study
-from records.cells import HEADER, NO_LOAD, Address, Addresses, point_ids, under
+from records.cells import HEADER, NO_LOAD, SPECIFICATION, Address, Addresses, point_ids, under
 from records.models import Record, State
 
 RECORD_NUMBERS = "R{year}-{number:5}"
@@ -105,7 +105,8 @@ def usual_points(procedure: Procedure) -> dict[str, str]:
 def _set_up_of(earlier: Record, procedure: Procedure) -> dict[str, str]:
     def is_set_up(parts: list[str]) -> bool:
         if parts[0] != "sections":
-            return parts[0] not in ("environment", "prechecks", "header") or parts == ["header", "place"]
+            is_lent = parts[0] == "header" and parts[1] in ("place", *SPECIFICATION)
+            return is_lent or parts[0] not in ("environment", "prechecks", "header")
         section = procedure.sections[parts[1]]
         if earlier.cells.get(".".join([*parts[:3], "phase"])) == "as_left":
             return False

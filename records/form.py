@@ -15,7 +15,7 @@ from common.text import Text, say
 from records import wiring
 from records.cells import HEADER, MOMENTS, PHASES, Addresses, Cells, point_ids, under
 from records.content import Correction
-from records.figures import figures
+from records.figures import written_figures
 from records.sheets import Sheet, columns_of
 from web.forms import local
 
@@ -64,7 +64,7 @@ class Form:
     ) -> None:
         self.procedure, self.cells, self.sheet, self.outcome, self.register = procedure, cells, sheet, outcome, register
         self.editable = register is not None
-        self.figures = figures(sheet, outcome)
+        self.figures = written_figures(sheet, outcome)
         self.addresses = Addresses(procedure, cells, self.figures)
         self._corrections: dict[str, list[Correction]] = defaultdict(list)
         for correction in corrections:
@@ -96,7 +96,7 @@ class Form:
 
     @property
     def header(self) -> dict[str, Cell]:
-        return {name: self.cell(f"header.{name}") for name in HEADER}
+        return {name: self.cell(f"header.{name}") for name in HEADER if self.addresses.find(f"header.{name}")}
 
     @property
     def environment(self) -> list[tuple[Text, list[Cell]]]:

@@ -12,7 +12,7 @@ from common.problems import Problem
 from records.cells import Addresses, Cells
 from records.charts import channel_charts
 from records.evaluation import Evaluation
-from records.figures import figures
+from records.figures import figures, written_figures
 from records.hints import beyond_limits, distinct, odd_readings
 from records.release import BLOCKING, blockers, release_check
 from records.sheets import cell_path
@@ -63,6 +63,7 @@ def live_state(evaluation: Evaluation, person: User) -> dict[str, Any]:
         "revision": record.revision,
         "shape": _shape(evaluation),
         "figures": shown,
+        "written": {key: text for key, text in written_figures(sheet, outcome).items() if text != shown[key]},
         "points": {
             cell_path(sheet, f"sections.{name}.{index}"): point.at
             for name, points in outcome.figures.items()

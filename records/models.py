@@ -34,6 +34,9 @@ class Record(models.Model):
     place = models.CharField(max_length=200, blank=True)
     received_on = models.DateField(null=True)
     calibrated_on = models.DateField(null=True)
+    # The specification followed, where the procedure is a general one.
+    document_number = models.CharField(max_length=200, blank=True)
+    document_title = models.CharField(max_length=200, blank=True)
     remarks = models.TextField(blank=True)
     deviation = models.TextField(blank=True)
     # The text of each cell of the form, by its path; see cells.py.

@@ -10,7 +10,7 @@ from budgets.catalogue import confirmation_of
 from common.problems import Problem
 from common.text import Text, say
 from printing.fonts import no_glyphs, unprintable
-from records.cells import HEADER
+from records.cells import HEADER, SPECIFICATION
 from records.evaluation import Evaluation
 from records.models import Record
 
@@ -49,6 +49,9 @@ def _header(record: Record) -> Iterator[Problem]:
     for name in ("place", "received_on", "calibrated_on"):
         if not getattr(record, name):
             yield _block("blank", f"header.{name}", say("{name}: needed, and still blank.", name=HEADER[name][1]))
+    if record.procedure.definition.document_on_record and not (record.document_number or record.document_title):
+        text = say("No specification is named, so the certificate cites only the general method.")
+        yield Problem(code="no_specification", path="header.document_number", text=text, level="warning")
     if record.calibrated_on and record.calibrated_on > timezone.localdate():
         yield _block("future_date", "header.calibrated_on", say("The date of calibration is in the future."))
     if record.calibrated_on and record.received_on and record.received_on > record.calibrated_on:
@@ -69,7 +72,7 @@ def _authority(evaluation: Evaluation, person: User) -> Iterator[Problem]:
 def _printable(evaluation: Evaluation, person: User) -> Iterator[Problem]:
     """A name that would print as an empty box is caught now, before the certificate has a number."""
     record = evaluation.record
-    texts = {f"header.{name}": getattr(record, name) for name in ("place", "remarks", "deviation")}
+    texts = {f"header.{name}": getattr(record, name) for name in ("place", "remarks", "deviation", *SPECIFICATION)}
     texts |= {path: text for path, text in record.cells.items() if not text.isascii()}
     calibrations = evaluation.calibrations_used()
     rows: list[object] = [Laboratory.current(), record.customer, record.instrument, confirmation_of(record.procedure)]

@@ -29,6 +29,7 @@ from records.sheets import to_sheet
 from web.downloads import pdf_response
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+_GENERAL_ONLY = "Of the specification followed. Only a general procedure takes it on the record."
 
 
 class FindingSerializer(ErrorSerializer):
@@ -89,6 +90,8 @@ class RecordChangeSerializer(StrictSerializer):
     calibrated_on = serializers.DateField(required=False)
     deviation = serializers.CharField(required=False, allow_blank=True)
     remarks = serializers.CharField(required=False, allow_blank=True)
+    document_number = serializers.CharField(required=False, allow_blank=True, help_text=_GENERAL_ONLY)
+    document_title = serializers.CharField(required=False, allow_blank=True, help_text=_GENERAL_ONLY)
     sheet = serializers.DictField(required=False, help_text="Replaces the whole sheet.")
 
 

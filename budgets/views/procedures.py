@@ -67,7 +67,8 @@ def confirm(request: Request, pk: int) -> HttpResponse:
     form = ConfirmationForm(version.definition, getattr(version, "confirmation", None), **posted(request))
     if form.is_valid():
         data = form.cleaned_data
-        catalogue.confirm(request.user, version, data["document_number"], data["limits"], data.get("reason", ""))
+        number, title = data.get("document_number", ""), data.get("document_title", "")
+        catalogue.confirm(request.user, version, number, data["limits"], data.get("reason", ""), title)
         messages.success(request, _("The procedure is confirmed."))
         return redirect(version) if ProcedureSettings.of(version.code).authorised else redirect("authorise", pk)
     context = {"procedure": version.definition, "submit": _("Confirm"), "back": version.get_absolute_url()}

@@ -48,7 +48,10 @@ class Demo:
         staff = [user.pk for user in self.people.values() if not user.has_role(Role.CUSTOMER)]
         for number, version in enumerate(self.versions.values(), 1):
             limits = DATA["environment_limits"] if version.definition.environment_from_laboratory else None
-            catalogue.confirm(self.manager, version, f"DEMO-JF-{number:02}", limits)
+            document = version.definition.document
+            catalogue.confirm(
+                self.manager, version, f"DEMO-JF-{number:02}", limits, title=f"{document.zh} | {document.en}"
+            )
             catalogue.change_settings(self.manager, version, authorised=staff)
 
     def _found(self) -> None:

@@ -7,9 +7,11 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.decisions import VERDICTS
 from budgets.engine.outcome import Layout
+from common.notation import as_typed
 from common.numbers import significant
+from records import print_layout
 from records.form import Cell, Option
-from web.templatetags.text import label, t
+from web.templatetags.text import label, prose, t
 
 register = template.Library()
 _SINGLE_LINE = {"number": "cell", "time": "cell time", "study": "series-line", "names": "", "text": ""}
@@ -18,12 +20,14 @@ _SINGLE_LINE = {"number": "cell", "time": "cell time", "study": "series-line", "
 @register.simple_tag(takes_context=True)
 def cell(context: template.Context, cell: Cell) -> SafeString:
     struck = format_html_join(
-        "", '<span class="corrected"><del>{}</del> {}</span>', ((c.old, c.by) for c in cell.corrections)
+        "", '<span class="corrected"><del>{}</del> {}</span>', ((as_typed(c.old), c.by) for c in cell.corrections)
     )
     if context["form"].editable:
         return format_html("{}{}", _control(cell), struck)
     chosen = next((option.label for option in cell.options if option.value == cell.text), cell.text or cell.placeholder)
-    text = chosen if isinstance(chosen, str) else label(context, chosen)
+    if cell.kind in ("number", "study"):
+        chosen = " ".join(map(as_typed, str(chosen).split(" ")))
+    text = prose(chosen) if isinstance(chosen, str) else label(context, chosen)
     return format_html('<span class="typed {}" id="{}">{}</span>{}', cell.kind, cell.path, text, struck)
 
 
@@ -71,7 +75,7 @@ def _option(option: Option, cell: Cell) -> SafeString:
 @register.simple_tag(takes_context=True)
 def figure(context: template.Context, *parts: str) -> SafeString:
     key = "".join(parts)
-    return format_html('<span data-figure="{}">{}</span>', key, context["form"].figures.get(key, ""))
+    return format_html('<span data-figure="{}">{}</span>', key, prose(context["form"].figures.get(key, "")))
 
 
 @register.simple_tag(takes_context=True)
@@ -80,6 +84,18 @@ def verdict_of(context: template.Context, path: str) -> SafeString:
     verdict = context["form"].figures.get(key, "")
     text = label(context, VERDICTS[verdict]) if verdict else ""
     return format_html('<span class="verdict {}" data-verdict="{}">{}</span>', verdict, key, text)
+
+
+@register.simple_tag(takes_context=True)
+def table_parts(context: template.Context, points: list[print_layout.Point]) -> list[list[print_layout.Point]]:
+    """On a page a wide table scrolls. On paper it is split."""
+    return print_layout.table_parts(points, context["form"].figures) if context.get("bilingual") else [points]
+
+
+@register.simple_tag(takes_context=True)
+def grid_parts(context: template.Context, point: print_layout.Point) -> list[print_layout.Point]:
+    is_split = context.get("bilingual") and point["columns"]
+    return print_layout.grid_parts(point, context["form"].figures) if is_split else [point]
 
 
 @register.filter

@@ -11,7 +11,6 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow, confirm_password
 from accounts.models import SIGNERS, STAFF, Role, User
-from budgets.engine.decisions import VERDICTS
 from common.problems import InputError, Refusal
 from records import workflow
 from records.charts import channel_charts
@@ -23,16 +22,16 @@ from records.live import listed
 from records.models import Record, State
 from records.release import BLOCKING, blockers, release_check
 from records.search import with_names
-from records.snapshots import changed_facts, content_of
+from records.snapshots import changed_facts, content_of, document_of
 from records.views.entry import get_record
-from records.views.lists import COLUMNS
-from web.forms import ReasonForm, causes, local, named, posted, refusals_on
+from records.views.lists import COLUMNS, VERDICT_COLUMN
+from web.forms import ReasonForm, causes, named, posted, refusals_on
 from web.pages import Column, StrOrPromise, form_page, list_page, whole_number
 
 QUEUE_COLUMNS = [
     Column(_("Record"), "number", lambda row: f"{row.get_absolute_url()}review/"),
     *COLUMNS[1:],
-    Column(_("Verdict"), lambda row: local(VERDICTS[row.verdict]) if row.verdict else ""),
+    VERDICT_COLUMN,
     Column(_("Worth a look"), lambda row: row.hint_count or "", badge=lambda row: "waiting" if row.hint_count else ""),
 ]
 
@@ -95,6 +94,7 @@ def review(request: Request, pk: int) -> HttpResponse:
             messages.error(request, str(error))
         return redirect(record)
     content, procedure = content_of(record), record.procedure.definition
+    document = document_of(record, content)
     sheet_form = read_only_form(procedure, content)
     problems = release_check(evaluate(record), request.user)
     hints = changed_facts(record) + review_hints(record, content.sheet, content.outcome)
@@ -104,7 +104,8 @@ def review(request: Request, pk: int) -> HttpResponse:
         "password_form": form,
         "blockers": listed(blockers(problems), sheet_form.addresses),
         "others": listed(distinct(p for p in problems + hints if p.level not in BLOCKING), sheet_form.addresses),
-        "verdict": content.outcome.verdict,
+        "verdict": document.conformity and document.conformity.verdict,
+        "amendment": document.amendment,
         "is_own": request.user.pk in record.contributors,
         "may_sign": record.state in workflow.states_to_sign(request.user),
         "sign_label": _sign_label(request.user, record.state),

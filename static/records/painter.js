@@ -8,7 +8,9 @@ const painted = new WeakMap();
 export const controls = () => [...sheet.querySelectorAll("[data-saved]")];
 
 export function paint(live, strict) {
-  for (const span of sheet.querySelectorAll("[data-figure]")) span.textContent = live.figures[span.dataset.figure] ?? "";
+  for (const span of sheet.querySelectorAll("[data-figure]")) {
+    span.textContent = live.written[span.dataset.figure] ?? live.figures[span.dataset.figure] ?? "";
+  }
   for (const span of sheet.querySelectorAll("[data-verdict]")) {
     const verdict = live.figures[span.dataset.verdict] ?? "";
     span.className = `verdict ${verdict}`;
