@@ -1,164 +1,145 @@
-"""The tables of a certificate's inner pages, as the procedure lays them out."""
+"""The tables of a certificate's results, as the procedure lays them out."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import replace
 
-from budgets.engine.decisions import VERDICTS
-from budgets.engine.outcome import Outcome, Result
-from budgets.engine.procedure import Procedure, Section, fill_unit, label_of
-from common.numbers import clean_number, significant
+from budgets.engine.outcome import Outcome
+from budgets.engine.procedure import Procedure
+from certificates.grid import Column, Entry, Table, figure, tables_of
+from common.notation import with_powers, written, written_limit, written_result
 from common.text import Text, say
 from records.cells import PHASES
+from records.certificate.document import VERDICT_WORDS, Fact, Point, Section, StatedResult
+from records.certificate.sections import stated_sections
+from records.certificate.wording import NONE, fact_text, in_both
 from records.sheets import Sheet
 
-NONE = "—"
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One cell. In a heading, `coverage` marks the column of U and gives its k."""
-
-    text: Text | str
-    unit: str = ""
-    coverage: str | None = None
-
-
-@dataclass
-class Table:
-    """`groups` is a row above `head`: each entry with the number of columns that it spans."""
-
-    head: list[Entry]
-    rows: list[list[Entry]]
-    caption: list[tuple[Entry, str]] = field(default_factory=list)
-    by_item: bool = False
-    groups: list[tuple[Entry, int]] = field(default_factory=list)
+_BLANK = Entry(NONE)
+_RESULT = say("Result")
 
 
 def result_tables(procedure: Procedure, sheet: Sheet, outcome: Outcome) -> list[tuple[Text, list[Table]]]:
-    sections = [_Section(name, section, sheet, outcome) for name, section in procedure.sections.items()]
-    return [(s.spec.title, tables) for s in sections if s.points and (tables := s.tables())]
+    return titled_tables(stated_sections(procedure, sheet, outcome))
 
 
-def _common_k(results: list[Result]) -> str:
-    """`2`, where all share it. Otherwise each U carries its own."""
-    factors = {significant(result.k, 3) for result in results if result.k}
-    return factors.pop() if len(factors) == 1 else ""
+def titled_tables(sections: list[Section]) -> list[tuple[Text, list[Table]]]:
+    return [(section.title, tables) for section in sections if (tables := _section_tables(section))]
 
 
-class _Section:
-    def __init__(self, name: str, spec: Section, sheet: Sheet, outcome: Outcome) -> None:
-        self.spec, self.instrument = spec, sheet.get("instrument", {})
-        self.points: list[dict[str, Any]] = sheet["sections"].get(name, [])
-        self.figures = outcome.figures.get(name, [])
-        self.show = spec.printed
-        self.results = [result for result in outcome.results if result.section == name and result.item in self.show]
-        self.judged = outcome.decision_rule != "none"
-
-    def tables(self) -> list[Table]:
-        tables = []
-        if self.spec.certificate.style == "items":
-            names = dict.fromkeys([*self.spec.heading, *(name for name in self.show if name not in self.spec.results)])
-            for index, point in enumerate(self.points):
-                caption = [(self._label(name), self._typed(index, name)) for name in names]
-                tables.append(self._by_item([r for r in self.results if r.point == index], caption, point.get("phase")))
-        elif any(result.point is not None for result in self.results):
-            tables.append(self._by_point())
-        for phase in dict.fromkeys(result.phase for result in self.results if result.point is None):
-            tables.append(self._by_item([r for r in self.results if r.point is None and r.phase == phase], [], phase))
-        return tables
-
-    def _label(self, name: str) -> Entry:
-        label, unit = label_of(self.spec, name)
-        return Entry(label, fill_unit(unit, self.instrument))
-
-    def _typed(self, index: int, name: str) -> Any:
-        if name not in self.spec.fields:
-            shown = self.figures[index].values.get(name, NONE)
-            return (
-                "; ".join(f"{key}: {text}" for key, text in shown.items())
-                if isinstance(shown, dict)
-                else _joined(shown)
-            )
-        spec = self.spec.fields[name]
-        typed = self.points[index].get(name, spec.default)
-        if typed in (None, ""):
-            return NONE
-        if spec.kind == "number":
-            return clean_number(typed, fill_unit(spec.unit, self.instrument))
-        if isinstance(typed, dict):
-            return (
-                typed.get("name", NONE)
-                if spec.kind == "standard"
-                else "; ".join(f"{k}: {_joined(v)}" for k, v in typed.items())
-            )
-        return spec.choices.get(str(typed)) if spec.choices else _joined(typed)
-
-    def _heads(self, results: list[Result], unit: str = "") -> list[Entry]:
-        """The columns that follow a result's value."""
-        heads = []
-        if any(result.reported.U is not None or result.lacks_study for result in results):
-            heads.append(Entry(say("Expanded uncertainty"), unit, _common_k(results)))
-        if self.judged and any(result.limit is not None for result in results):
-            heads += [Entry(say("Limit"), unit), Entry(say("Verdict"))]
-        return heads
-
-    def _cells(self, result: Result | None, heads: list[Entry]) -> list[Entry]:
-        if result is None:
-            return [Entry(NONE)] * (1 + len(heads))
-        cells = [Entry(result.printed)]
-        if heads and heads[0].coverage is not None:
-            own_k = f" (k = {significant(result.k, 3)})" if result.k and not heads[0].coverage else ""
-            cells.append(Entry((result.reported.U or NONE) + own_k + (" *" if result.capability else "")))
-        if len(cells) <= len(heads):
-            cells += [Entry(result.printed_limit), Entry(VERDICTS[result.verdict] if result.verdict else NONE)]
-        return cells
-
-    def _by_item(self, results: list[Result], caption: list[tuple[Entry, str]], phase: str | None) -> Table:
-        results = sorted(results, key=lambda result: self.show.index(result.item))
-        heads = self._heads(results)
-        rows = [[Entry(result.label, result.unit), *self._cells(result, heads)] for result in results]
-        caption = caption + ([(Entry(PHASES[phase]), "")] if phase else [])
-        return Table([Entry(say("Calibration item")), Entry(say("Result")), *heads], rows, caption, by_item=True)
-
-    def _by_point(self) -> Table:
-        table, spans = Table([], [[] for _ in self.points]), {}
-        if any(point.get("phase") for point in self.points):
-            table.head.append(Entry(say("Adjustment")))
-            for row, point in zip(table.rows, self.points, strict=True):
-                row.append(Entry(PHASES.get(point.get("phase", ""), NONE)))
-        for name in self.show:
-            if name in self.spec.results and self.spec.results[name].is_whole_section:
-                continue
-            label, found = self._label(name), {r.point: r for r in self.results if r.item == name}
-            heads = self._heads(list(found.values()), label.unit)
-            if heads:
-                spans[len(table.head)] = 1 + len(heads)
-            table.head += [label, *heads]
-            for index, row in enumerate(table.rows):
-                row += (
-                    self._cells(found.get(index), heads)
-                    if name in self.spec.results
-                    else [Entry(self._typed(index, name))]
-                )
-        if len(table.head) == len(table.rows) == 1:  # a lone figure stands beside its name
-            return Table([], [table.head + table.rows[0]], by_item=True)
-        if len(spans) > 1:
-            _group(table, spans)
-        return table
+def _section_tables(section: Section) -> list[Table]:
+    tables = []
+    if section.style == "items":
+        for point in section.points:
+            tables += _by_item(section, point)
+    else:
+        tables += _by_point(section)
+    for point in section.overall:
+        tables += _by_item(section, point)
+    return tables
 
 
-def _group(table: Table, spans: dict[int, int]) -> None:
-    """With several columns of U or limits, each result's name and unit span its own. `spans` is by first column."""
-    column = 0
-    while column < len(table.head):
-        name, span = table.head[column], spans.get(column, 1)
-        table.groups.append((name if span > 1 else Entry(""), span))
-        if span > 1:
-            rest = table.head[column + 1 : column + span]
-            short = [Entry(head.text if head.coverage is None else "", "", head.coverage) for head in rest]
-            table.head[column : column + span] = [Entry(say("Result")), *short]
-        column += span
+def _figures_of(part: Fact | StatedResult | None) -> list[str]:
+    if isinstance(part, StatedResult):
+        uncertainty, judgement = part.uncertainty, part.judgement
+        return [part.value, *([uncertainty.U] if uncertainty else []), *([judgement.limit] if judgement else [])]
+    if part is None:
+        return []
+    return [part.number] if part.number else [number for series in part.series for number in series.numbers]
 
 
-def _joined(typed: Any) -> str:
-    return " ".join(map(str, typed)) if isinstance(typed, list) else str(typed)
+def _by_item(section: Section, point: Point) -> list[Table]:
+    """A row for each result, under a caption that names the point."""
+    facts = {fact.name: fact for fact in point.facts}
+    results = {result.name: result for result in point.results}
+    captioned = [facts[name] for name in section.shown if name in facts]
+    rows = [results[name] for name in section.shown if name in results]
+    if rows:
+        names = Column(Entry(say("Calibration item")), [Entry(row.label, row.unit) for row in rows], is_key=True)
+        powers = with_powers([_figures_of(row) for row in rows])
+        tables = tables_of([names, *_result_columns(list(rows), powers, Entry(_RESULT), "")])
+    else:
+        tables = [Table([], [])] if captioned else []
+    for table in tables:
+        table.by_item = True
+        table.caption = [(Entry(fact.label, fact.unit), in_both(fact_text(fact))) for fact in captioned]
+        table.caption += [(Entry(PHASES[point.phase]), "")] if point.phase else []
+    return tables
+
+
+def _by_point(section: Section) -> list[Table]:
+    """A row for each point. With several columns of U or limits, each result's name and unit span its own."""
+    points = [point.parts for point in section.points]
+    parts = {name: [point.get(name) for point in points] for name in section.shown}
+    parts = {name: column for name, column in parts.items() if any(column)}
+    powers = with_powers([[x for part in column for x in _figures_of(part)] for column in parts.values()])
+    blocks = [_columns_of(column, own, section) for column, own in zip(parts.values(), powers, strict=True)]
+    if sum(len(block) > 1 for block in blocks) > 1:
+        blocks = [_grouped(block) if len(block) > 1 else block for block in blocks]
+    columns = [column for block in blocks for column in block]
+    if columns and any(point.phase for point in section.points):
+        phases = [Entry(PHASES.get(point.phase or "", NONE)) for point in section.points]
+        columns.insert(0, Column(Entry(say("Adjustment")), phases, is_key=True))
+    if len(columns) == len(points) == 1:  # a lone figure stands beside its name
+        name = Column(Entry(""), [columns[0].head], is_key=True)
+        return [replace(table, head=[], by_item=True) for table in tables_of([name, columns[0]])]
+    return tables_of(columns) if columns else []
+
+
+def _columns_of(parts: list[Fact | StatedResult | None], powers: bool, section: Section) -> list[Column]:
+    first = next(part for part in parts if part)
+    head = Entry(first.label, first.unit)
+    if isinstance(first, Fact):
+        cells = [_fact_cell(part, powers) if isinstance(part, Fact) else _BLANK for part in parts]
+        return [Column(head, cells, is_key=first.name in section.heading)]
+    results = [part if isinstance(part, StatedResult) else None for part in parts]
+    return _result_columns(results, [powers] * len(results), head, first.unit)
+
+
+def _fact_cell(fact: Fact, powers: bool) -> Entry:
+    text = fact_text(fact, powers)
+    return Entry(text) if fact.number is None else figure(str(text))
+
+
+def _grouped(block: list[Column]) -> list[Column]:
+    group = block[0].head
+    heads = [Entry(_RESULT), *(replace(c.head, unit="", text="" if c.head.symbol else c.head.text) for c in block[1:])]
+    return [Column(head, column.cells, group) for head, column in zip(heads, block, strict=True)]
+
+
+def _result_columns(results: list[StatedResult | None], powers: list[bool], head: Entry, unit: str) -> list[Column]:
+    """The value, then U and k, then the limit and the verdict, as far as any of the results has them."""
+    rows = list(zip(results, powers, strict=True))
+    columns = [Column(head, [_value(result, own) if result else _BLANK for result, own in rows])]
+    if any(result and result.uncertainty for result in results):
+        columns += _uncertainty_columns(rows, unit)
+    judged = [(result.judgement if result else None, own) for result, own in rows]
+    if any(judgement for judgement, _ in judged):
+        limits = [figure(written_limit(j.limit, j.both_signs, powers=own)) if j else _BLANK for j, own in judged]
+        verdicts = [Entry(VERDICT_WORDS[j.verdict], verdict=j.verdict) if j else _BLANK for j, _ in judged]
+        columns += [Column(Entry(say("Limit"), unit), limits), Column(Entry(say("Verdict")), verdicts)]
+    return columns
+
+
+def _value(result: StatedResult, powers: bool) -> Entry:
+    beside = result.uncertainty.U if result.uncertainty else None
+    unrounded = result.judgement.unrounded if result.judgement else None
+    return figure(
+        written_result(result.value, result.kind, powers=powers, beside=beside),
+        f"({written_result(unrounded, result.kind, powers=powers)})" if unrounded else "",
+    )
+
+
+def _uncertainty_columns(rows: list[tuple[StatedResult | None, bool]], unit: str) -> list[Column]:
+    """k and p stand in the heading where all rows share them, and otherwise in columns of their own."""
+    stated = [(result.uncertainty if result else None, powers) for result, powers in rows]
+    figures = [figure(written(u.U, powers=own) + "*" * u.is_capability) if u else _BLANK for u, own in stated]
+    shared, columns = {}, []
+    for symbol, own_figures in (
+        ("k", [u.k if u else None for u, _ in stated]),
+        ("p", [(u.p if u.p_is_set else "") if u else None for u, _ in stated]),
+    ):
+        distinct = {text for text in own_figures if text is not None}
+        shared[symbol] = distinct.pop() if len(distinct) == 1 else ""
+        if distinct:
+            columns.append(Column(Entry("", symbol=symbol), [figure(x) if x else _BLANK for x in own_figures]))
+    head = Entry(say("Expanded uncertainty"), unit, shared["k"], symbol="U", p=shared["p"])
+    return [Column(head, figures), *columns]

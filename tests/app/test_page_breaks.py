@@ -15,10 +15,10 @@ GENERAL = shipped("indication-error")
 def result_pages(procedure, **sections):
     sheet = sheet_of(procedure.examples[0], procedure)
     sheet["sections"] = {name: sheet["sections"][name][:1] * count for name, count in sections.items()}
-    return pdf_pages(Paper(Content(sheet=sheet, outcome=compute(sheet, procedure)), procedure).pdf())[2:]
+    return pdf_pages(Paper(Content(sheet=sheet, outcome=compute(sheet, procedure)), procedure).pdf())[1:]
 
 
-@pytest.mark.parametrize("count", [17, 21, 23, 45])  # the first section ends at several heights of a page
+@pytest.mark.parametrize("count", [11, 15, 19, 45])  # the first section ends at several heights of a page
 def test_a_page_that_begins_inside_a_section_names_it(count):
     pages = result_pages(GENERAL, points=count, runs=1)
     assert len(pages) > 1
@@ -30,10 +30,10 @@ def test_a_page_that_begins_inside_a_section_names_it(count):
 
 def test_each_results_name_spans_its_own_columns():
     procedure = load(shipped_sources()[GENERAL.code].replace('{ style = "items" }', '{ style = "points" }'))
-    (page,) = result_pages(procedure, runs=1)
+    page = "".join(result_pages(procedure, runs=1))
     assert page.count("校准结果Result") == 3
-    assert page.index("Hysteresis") < page.index("校准结果Result")
-    assert_prints(page, "-1.00 0.90 ±4 合格 Pass 2.00 0.90 ±4 合格 Pass 3 ≤ 4 合格")
+    assert page.index("Error,rising") < page.index("校准结果Result")
+    assert_prints(page, "−1.00 0.90 ±4 合格 Pass", "+2.00 0.90 ±4 合格 Pass", "3 ≤ 4 合格")
 
 
 def test_the_analysers_results_fit_one_page(lab):
