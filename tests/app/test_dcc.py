@@ -5,10 +5,13 @@ from functools import cache
 from importlib.metadata import distribution
 
 import pytest
+from dcclib.validation import SchematronValidator
 from lxml import etree
 from pypdf import PdfReader
 
+from certificates.dcc import dcc_xml
 from certificates.dsi import dsi_unit
+from tests.papers import lab_paper
 from tests.support import ISSUED, WORKED_CASES, advance, body, expected
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -31,9 +34,28 @@ def schema():
     return etree.XMLSchema(etree.parse(str(path), etree.XMLParser(no_network=True)))
 
 
+@cache
+def schematrons():
+    """dcclib carries the rules twice: compiled, and in a later edition as their source."""
+    source = distribution("dcclib").locate_file("dcclib/validation/schema/dcc.sch")
+    return SchematronValidator.for_dcc(), SchematronValidator.from_file(str(source))
+
+
+def schematron_findings(document):
+    """Each failed assertion, and each report at the level of an error."""
+    faults = "*[local-name() = 'failed-assert' or local-name() = 'successful-report' and @role = 'error']"
+    reports = (rules.xslt_processor.transform_str(etree.tostring(document).decode()) for rules in schematrons())
+    return [fault.xpath("string()") for report in reports for fault in etree.fromstring(report.encode()).xpath(faults)]
+
+
 def valid_dcc(certificate):
-    document = etree.fromstring(certificate.dcc.read())
+    return valid_xml(certificate.dcc.read())
+
+
+def valid_xml(content):
+    document = etree.fromstring(content)
     schema().assertValid(document)
+    assert schematron_findings(document) == []
     return lambda path: document.xpath(path, namespaces=NAMESPACES)
 
 
@@ -42,7 +64,7 @@ def test_every_result_with_its_unit_and_uncertainty(lab, code, instrument):
     certificate = advance(lab, lab.draft(code, instrument), ISSUED).certificate
     find = valid_dcc(certificate)
     assert find("//dcc:uniqueIdentifier/text()") == [certificate.number]
-    assert len(find("//dcc:result")) == len(expected(code))
+    assert len(find("//dcc:result[@id]")) == len(expected(code))
     for right, result in zip(expected(code), certificate.snapshot.content.outcome.results, strict=True):
         real = f"//dcc:result[@id='{result.key}']/dcc:data/dcc:quantity[last()]/si:real"
         assert find(f"{real}/si:value/text() | {real}/si:unit/text()") == [
@@ -73,7 +95,7 @@ def test_a_unit_outside_the_si_is_stated_in_words(lab):
     lab.type(record, {"instrument.unit": "psi"})
     find = valid_dcc(advance(lab, record, ISSUED).certificate)
     assert find("//dcc:result//si:unit") == []
-    assert "1.33 psi, U = 0.97 psi (k = 2)" in find("//dcc:noQuantity/dcc:content/text()")
+    assert "1.33 psi, U = 0.97 psi (k = 2), p = 0.95" in find("//dcc:noQuantity/dcc:content/text()")
 
 
 @pytest.mark.parametrize(
@@ -85,7 +107,66 @@ def test_a_unit_outside_the_si_is_stated_in_words(lab):
         ("N·m", r"\newton\metre"),
         ("", r"\one"),
         ("m/s/s", None),
+        ("pH", None),
+        ("Gs", None),
+        ("dH", None),
+        ("度", None),
+        ("pF", r"\pico\farad"),
+        ("hPa", r"\hecto\pascal"),
     ],
 )
 def test_units(unit, written):
     assert dsi_unit(unit) == written
+
+
+def test_the_schematron_can_object(lab, plate):
+    content = advance(lab, plate, ISSUED).certificate.dcc.read().replace(b"<dcc:release>v", b"<dcc:release>")
+    assert "release version" in schematron_findings(etree.fromstring(content))[0]
+
+
+def test_the_calipers_coverage_probability(lab):
+    find = valid_dcc(advance(lab, lab.draft("caliper", "caliper"), ISSUED).certificate)
+    assert find("//si:expandedMU/*/text()") == ["59", "1.83", "0.95"]
+
+
+def limits(find, result):
+    quantities = find(f"//dcc:result[@id='{result}']//dcc:metaData//dcc:quantity[@refType]")
+    return {one.get("refType").removeprefix("basic_"): one.findtext(".//{*}value") for one in quantities}
+
+
+def test_limits_and_undecided_results(lab):
+    """The errors are 1.33 ± 0.97 and −3.00 ± 0.90, against ±2.2. The hysteresis of 3 has no U, and fails."""
+    record = lab.draft("indication-error", "gauge")
+    lab.type(record, {"instrument.limit_kind": "absolute", "instrument.limit": "2.2", "decision_rule": "jjf1094"})
+    find = valid_dcc(advance(lab, record, ISSUED).certificate)
+    assert find("//dcc:result[starts-with(@id, 'points')]//dcc:conformity/text()") == [
+        "conditionalPass",
+        "conditionalFail",
+    ]
+    assert limits(find, "points.0.error") == {
+        "toleranceLimitLower": "-2.2",
+        "toleranceLimitUpper": "2.2",
+        "acceptanceLimitLower": "-1.23",
+        "acceptanceLimitUpper": "1.23",
+    }
+    assert limits(find, "runs.0.hysteresis") == {"toleranceLimitUpper": "2.2"}
+    assert find("//dcc:statement/dcc:conformity/text()") == ["fail"]
+
+
+@pytest.mark.parametrize(("limit", "stated"), [("3.5", "conditionalPass"), ("2.5", "conditionalFail")])
+def test_an_undecided_certificate(lab, limit, stated):
+    record = lab.draft("indication-error", "gauge")
+    cells = {"instrument.limit_kind": "absolute", "instrument.limit": limit, "decision_rule": "jjf1094"}
+    lab.type(record, cells | {"sections.runs.p1": "", "instrument.resolution": "2"})
+    assert valid_dcc(advance(lab, record, ISSUED).certificate)("//dcc:statement/dcc:conformity/text()") == [stated]
+
+
+def test_fields_values_series_and_checks():
+    show = 'certificate = { show = ["x", "wet", "grade"] }\nvalues.grade = { formula = "\'0.5\'", label = "grade" }'
+    paper = lab_paper("verdicts", "verdicts-hidden", {'certificate = { show = ["x", "y"] }': show}, issued=True)
+    find = valid_xml(dcc_xml(paper))
+    assert find("//dcc:result[@id='a.0.y']//si:valueXMLList/text()") == ["25 25", "25 25"]
+    assert find("//dcc:result[@id='a.0.y']//dcc:noQuantity/*[@lang='en']/text()") == ["0.5"]
+    assert find("//dcc:result[@id='a.0.near']//dcc:metaData//si:value/text()") == ["0.5", "0.54"]
+    find = valid_xml(dcc_xml(lab_paper("gauge", issued=True)))
+    assert find("//dcc:result[not(@id)]//dcc:conformity/text()") == ["pass", "pass"]
