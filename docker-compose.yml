@@ -14,6 +14,7 @@ x-calibook: &calibook
     DATABASE_URL: postgres://calibook:${POSTGRES_PASSWORD:?a password of letters and digits}@postgres:5432/calibook
     REDIS_URL: redis://:${REDIS_PASSWORD:?a password of letters and digits}@redis:6379/0
     CALIBOOK_TIME_ZONE: ${CALIBOOK_TIME_ZONE:-}
+    CALIBOOK_TIMESTAMP_URL: ${CALIBOOK_TIMESTAMP_URL:-}
     EMAIL_URL: ${EMAIL_URL:-}
     CALIBOOK_MAIL_FROM: ${CALIBOOK_MAIL_FROM:-}
     CALIBOOK_S3_BUCKET: ${CALIBOOK_S3_BUCKET:-}

@@ -25,9 +25,9 @@ DEBUG = False
 # The address at which people reach the site. It is printed in each certificate's QR code.
 PUBLIC_URL = (env.str("CALIBOOK_URL", "") or "http://127.0.0.1:8000").rstrip("/")
 _public = urlsplit(PUBLIC_URL)
-_LOOPBACK = ["127.0.0.1", "localhost", "[::1]"]
-IS_LOCAL_ONLY = _public.hostname in _LOOPBACK
-ALLOWED_HOSTS = [*_LOOPBACK, _public.hostname or "", *env.list("CALIBOOK_ALLOWED_HOSTS", default=[])]
+LOOPBACK_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+IS_LOCAL_ONLY = _public.hostname in LOOPBACK_HOSTS
+ALLOWED_HOSTS = [*LOOPBACK_HOSTS, _public.hostname or "", *env.list("CALIBOOK_ALLOWED_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
 if _public.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
@@ -154,6 +154,8 @@ if MAIL_IS_CONFIGURED:
     globals().update(env.email_url("EMAIL_URL"))
 DEFAULT_FROM_EMAIL = env.str("CALIBOOK_MAIL_FROM", "") or f"calibook@{_public.hostname}"
 EMAIL_TIMEOUT = 20
+
+TIMESTAMP_URL = env.str("CALIBOOK_TIMESTAMP_URL", "")
 
 REDIS_URL = env.str("REDIS_URL", "")
 QUEUE_DIR = DATA_DIR / "queue"

@@ -8,7 +8,9 @@ from dateutil.relativedelta import relativedelta
 
 from accounts.models import Laboratory, Role, User
 from accounts.people import mail
+from certificates import readiness
 from certificates.models import Certificate, Certificates, Reminder, Status
+from common.hashing import digest
 from common.text import say
 from instruments.due import standards_due, warning_horizon
 from instruments.models import Customer, Instrument
@@ -46,6 +48,10 @@ def send_reminders() -> None:
         standard: max(c.valid_until for c in standard.calibrations.all()) for standard in standards_due(horizon)
     }
     _remind(managers, {f"standard {s.pk} {due}": f"{due}  {s}" for s, due in standards.items()}, laboratory)
+    about_seal = {f"seal {digest(problem.text.en)}": problem.text for problem in readiness.seal_problems()}
+    for key, text in about_seal.items():
+        if not Reminder.objects.filter(key=key).exists() and mail(managers, say("Digital seal"), text):
+            Reminder.objects.get_or_create(key=key)
 
 
 def _remind(recipients: list[str], lines: dict[str, str], laboratory: str) -> None:

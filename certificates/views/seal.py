@@ -1,3 +1,6 @@
+from urllib.parse import urlsplit
+
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -5,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow
 from accounts.models import Role
-from certificates import sealing
+from certificates import readiness, sealing
 from certificates.forms import SealKeyForm
 from web.forms import posted, refusals_on
 from web.pages import form_page
@@ -19,5 +22,12 @@ def seal_key(request: Request) -> HttpResponse:
             sealing.install_key(request.user, form.cleaned_data["file"][1], form.cleaned_data["password"])
             messages.success(request, _("New certificates are sealed with this key."))
             return redirect("seal_key")
-    context = {"key": sealing.current_key(), "submit": _("Use this key")}
+    key = sealing.current_key()
+    context = {
+        "key": key,
+        "seal_problems": readiness.seal_problems(),
+        "missing_issuer": sealing.missing_issuer_of(key),
+        "timestamp_host": urlsplit(settings.TIMESTAMP_URL).hostname,
+        "submit": _("Use this key"),
+    }
     return form_page(request, _("Digital seal"), form, template="certificates/seal.html", **context)
