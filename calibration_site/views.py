@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -16,8 +17,9 @@ from authoring.models import Draft
 from authoring.views import DRAFT_COLUMNS
 from budgets.catalogue import confirmation_of, current_versions
 from budgets.models import ProcedureSettings
+from certificates import readiness
 from certificates.due import certificates_due
-from certificates.models import Status
+from certificates.models import Certificate, CopyState, Status
 from certificates.views.certificates import certificate_columns, visible
 from instruments import register
 from instruments.due import standards_due, warning_horizon
@@ -48,10 +50,13 @@ def home(request: Request) -> HttpResponse:
     user = request.user
     panels = _customer_panels(user) if user.has_role(Role.CUSTOMER) else _staff_panels(user)
     steps = _first_steps() if user.has_role(Role.MANAGER) else []
-    context = {
+    context: dict[str, Any] = {
         "panels": [panel for panel in panels if panel["table"]["rows"] or panel["empty"]],
         "steps": [] if all(done for done, _text, _url in steps) else steps,
     }
+    if user.has_role(Role.MANAGER):
+        context["seal_problems"] = readiness.seal_problems()
+        context["copies_needed"] = Certificate.objects.filter(copy_state=CopyState.NEEDED).exists()
     return render(request, "home.html", context)
 
 
@@ -123,8 +128,13 @@ def _first_steps() -> list[tuple[bool, str, str]]:
         for role in held
     }
     confirmed = [version.code for version in current_versions() if confirmation_of(version)]
-    authorised = any(settings.authorised for settings in ProcedureSettings.objects.filter(code__in=confirmed))
+    authorised = any(own.authorised for own in ProcedureSettings.objects.filter(code__in=confirmed))
     return [
+        (
+            not settings.IS_LOCAL_ONLY,
+            _("Have the operator set CALIBOOK_URL, or customers cannot reach the address in the QR codes."),
+            reverse("laboratory"),
+        ),
         (
             roles >= {Role.TECHNICIAN, *SIGNERS},
             _("Invite a technician, and someone else to review and approve."),

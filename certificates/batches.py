@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from io import BytesIO
+from itertools import islice
 
 from django.db.models import Count
 from django.utils import timezone
@@ -77,17 +78,21 @@ def _make_files(item: BatchItem) -> None:
         certificate.refresh_from_db()
     if certificate.file is None:
         raise Refusal(Text(**certificate.error) if certificate.error else say("This certificate was never issued."))
-    certificate.file.read()  # a damaged file fails here, with its name, and not halfway through a download
-    if item.batch.raw_records and certificate.raw_record is None:
+    list(certificate.pdf_files())  # a damaged file fails here, with its name, and not halfway through a download
+    if item.batch.raw_records and (certificate.raw_record is None or certificate.raw_record_is_stale):
         file = StoredFile.keep(raw_record_pdf(certificate.record), "application/pdf")
-        Certificate.objects.filter(pk=certificate.pk, raw_record=None).update(raw_record=file)
+        unchanged = Certificate.objects.filter(pk=certificate.pk, raw_record=certificate.raw_record_id)
+        unchanged.update(raw_record=file, raw_record_is_stale=False)
 
 
 def files_of(batch: Batch) -> Iterator[tuple[str, bytes]]:
     done = batch.items.filter(status=BatchItem.Status.DONE).values("record")
-    certificates = Certificate.objects.filter(record__in=done).select_related("file", "raw_record", "record")
+    certificates = Certificate.objects.filter(record__in=done).select_related(
+        "file", "readable_copy", "raw_record", "record"
+    )
     for certificate in certificates.defer("record__cells").order_by("id"):
-        yield f"{certificate.file_name}.pdf", certificate.file.read()
+        files = certificate.pdf_files()
+        yield from files if batch.format == Batch.Format.ZIP else islice(files, 1)  # on paper, one of them is enough
         if batch.raw_records:
             yield f"{certificate.number} {certificate.record.number}.pdf", certificate.raw_record.read()
 

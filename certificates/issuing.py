@@ -14,7 +14,7 @@ from accounts.numbering import next_number
 from certificates import jobs, sealing
 from certificates.dcc import dcc_xml
 from certificates.due import refresh_due_date
-from certificates.models import Certificate, Status
+from certificates.models import Certificate, SealKey, Status
 from certificates.paper import Paper
 from common.problems import Refusal
 from common.text import say
@@ -28,6 +28,7 @@ def open_certificate(record: Record, actor: User, urgent: bool, **_: Any) -> Non
     """Runs inside the approving transaction, so the number is used if and only if the approval stands."""
     assert record.snapshot
     assert record.calibrated_on
+    sealing.require_usable(sealing.current_key())
     today, token = timezone.localdate(), secrets.token_urlsafe(16)
     number = next_number(
         Laboratory.current().number_pattern, today, lambda series: Counter.take(SERIES_PREFIX + series)
@@ -43,6 +44,7 @@ def open_certificate(record: Record, actor: User, urgent: bool, **_: Any) -> Non
         replaces=record.amends.certificate if record.amends else None,
         token=token,
         verify_url=settings.PUBLIC_URL + reverse("verify", args=[token]),
+        verdict=record.verdict,
         calibrated_on=record.calibrated_on,
         issued_on=today,
         urgent=urgent,
@@ -65,9 +67,7 @@ def issue(pk: int) -> None:
         return
     try:
         key = sealing.current_key()
-        paper = Paper.of(certificate, key.self_signed)
-        xml = dcc_xml(paper)
-        file = StoredFile.write(sealing.seal(paper.pdf({"dcc.xml": xml}), key), "application/pdf")
+        file, xml = sealed_file(Paper.of(certificate, key.self_signed), key)
         dcc = StoredFile.write(xml, "application/xml")
     except Exception as error:
         later = jobs.after_sweeps(2 ** min(certificate.failures, 6))
@@ -82,7 +82,18 @@ def issue(pk: int) -> None:
             for replaced in _predecessors(certificate):
                 _set_status(None, replaced, Status.REPLACED, "replaced", certificate.number)
             refresh_due_date(certificate.instrument_id)
-    if not won and not StoredFile.objects.filter(pk=file.pk).exists():
+    if not won:
+        discard_unless_registered(file)
+
+
+def sealed_file(paper: Paper, key: SealKey) -> tuple[StoredFile, bytes]:
+    """The PDF, written to the store but not yet registered, and the DCC that is attached to it."""
+    xml = dcc_xml(paper)
+    return StoredFile.write(sealing.seal(paper.pdf({"dcc.xml": xml}), key), "application/pdf"), xml
+
+
+def discard_unless_registered(file: StoredFile) -> None:
+    if not StoredFile.objects.filter(pk=file.pk).exists():
         default_storage.delete(file.name)
 
 
@@ -122,7 +133,7 @@ def withdraw(actor: User, certificate: Certificate, reason: str) -> None:
 def requeue_pending() -> None:
     """Queue again what a lost message, a dead worker or a passing fault has left pending."""
     overdue = Certificate.objects.filter(status=Status.PENDING, retry_at__lte=timezone.now())
-    found = dict(overdue.order_by("-urgent", "id").values_list("id", "urgent")[:500])
+    found = dict(overdue.order_by("-urgent", "id").values_list("id", "urgent")[: jobs.MOST_AT_ONCE])
     Certificate.objects.filter(pk__in=found).update(retry_at=jobs.after_sweeps(1))
     for urgent in (True, False):
         jobs.wake("issue", [pk for pk in found if found[pk] == urgent], urgent)

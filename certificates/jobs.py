@@ -15,6 +15,7 @@ from common.problems import Refusal
 from common.text import say
 
 logger = logging.getLogger(__name__)
+MOST_AT_ONCE = 500  # of one kind of task, in one sweep
 _quiet_until = 0.0
 
 

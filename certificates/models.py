@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -12,6 +14,15 @@ class Status(models.TextChoices):
     VALID = "valid", _("Valid")
     REPLACED = "replaced", _("Replaced")
     WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
+class CopyState(models.TextChoices):
+    """Of a certificate's readable copy. Only files of release 0.1.0 need one."""
+
+    NOT_NEEDED = ""
+    NEEDED = "needed"
+    QUEUED = "queued"
+    MADE = "made"
 
 
 class Certificates(models.QuerySet["Certificate"]):
@@ -34,6 +45,8 @@ class Certificate(models.Model):
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
     token = models.CharField(max_length=40, unique=True)
     verify_url = models.CharField(max_length=300)
+    # From the snapshot, so that lists can show it without opening that. Blank where no conformity is stated.
+    verdict = models.CharField(max_length=10, blank=True)
     calibrated_on = models.DateField()
     issued_on = models.DateField()
     # Set only on an instrument's newest valid certificate, so that due lists read no history.
@@ -41,6 +54,11 @@ class Certificate(models.Model):
     file = optional_file()
     dcc = optional_file()
     raw_record = optional_file()
+    raw_record_is_stale = models.BooleanField(default=False)  # printed by release 0.1.0; the next batch renews it
+    readable_copy = optional_file()
+    copy_state = models.CharField(max_length=10, choices=CopyState.choices, blank=True, db_index=True)
+    copy_requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    copy_error = models.JSONField(null=True)
     withdrawn_on = models.DateField(null=True)
     withdrawal_reason = models.TextField(blank=True)
     urgent = models.BooleanField(default=True)
@@ -75,6 +93,16 @@ class Certificate(models.Model):
     def file_name(self) -> str:
         """The bytes of a file never change, so its name says when it no longer holds."""
         return self.number if self.status == Status.VALID else f"{self.number} ({self.status})"
+
+    @property
+    def copy_name(self) -> str:
+        return f"{self.file_name} (readable copy)"
+
+    def pdf_files(self) -> Iterator[tuple[str, bytes]]:
+        """By name: the readable copy, if there is one, and the file as issued."""
+        if self.readable_copy:
+            yield f"{self.copy_name}.pdf", self.readable_copy.read()
+        yield f"{self.file_name}.pdf", self.file.read()
 
 
 class SealKey(models.Model):

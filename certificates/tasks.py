@@ -4,7 +4,7 @@ from celery import shared_task
 from celery.signals import worker_process_shutdown
 from django.conf import settings
 
-from certificates import batches, due, issuing
+from certificates import batches, copies, due, issuing
 from printing.pdf import remove_font_files
 
 
@@ -29,9 +29,15 @@ def finish_batch(pk: int) -> None:
 
 
 @shared_task
+def make_readable_copy(pk: int) -> None:
+    copies.make(pk)
+
+
+@shared_task
 def sweep() -> None:
     issuing.requeue_pending()
     batches.requeue_stalled()
+    copies.requeue_waiting()
 
 
 @shared_task

@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString
 
 from budgets.engine.outcome import Result
 from certificates.models import Certificate
+from common.notation import written
 from common.numbers import significant
 from records.hints import errors_by_point
 from web.charts import line_chart
@@ -23,7 +24,9 @@ def trend_charts(certificates: Iterable[Certificate]) -> list[SafeString]:
             section = procedure.sections[name]
             if item in section.printed:
                 title = f"{local(section.title)} · {local(result.label)} / {result.unit}"
-                charts[title]["" if at is None else significant(at)].append((certificate.calibrated_on, result))
+                charts[title]["" if at is None else written(significant(at))].append(
+                    (certificate.calibrated_on, result)
+                )
     return [_chart(title, lines) for title, lines in charts.items()]
 
 

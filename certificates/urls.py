@@ -1,13 +1,15 @@
 from django.urls import path
 
-from certificates.views import batches, certificates, instruments, public, seal
+from certificates.views import batches, certificates, copies, instruments, public, seal
 
 urlpatterns = [
     path("certificates/", certificates.certificates, name="certificates"),
     path("certificates/zip/", certificates.download_many, name="download_certificates"),
     path("certificates/labels.pdf", certificates.labels, name="labels"),
+    path("certificates/readable-copies/", copies.readable_copies, name="readable_copies"),
     path("certificates/<int:pk>/", certificates.certificate, name="certificate"),
     path("certificates/<int:pk>/certificate.pdf", certificates.download, name="download_certificate"),
+    path("certificates/<int:pk>/readable.pdf", certificates.download_copy, name="download_readable_copy"),
     path("certificates/<int:pk>/dcc.xml", certificates.download_dcc, name="download_dcc"),
     path("certificates/<int:pk>/withdraw/", certificates.withdraw, name="withdraw_certificate"),
     path("certificates/<int:pk>/retry/", certificates.retry, name="retry_certificate"),

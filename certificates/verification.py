@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from django.db.models import Max, Sum
+from django.db.models import Max, Q, Sum
 
 from accounts import audit
 from accounts.append_only import missing_triggers
@@ -26,7 +26,7 @@ def faults() -> Iterator[str]:
         try:
             file.read()
         except Refusal as refusal:
-            owner = Certificate.objects.filter(file=file).first()
+            owner = Certificate.objects.filter(Q(file=file) | Q(readable_copy=file)).first()
             yield f"certificate {owner}: {refusal}" if owner else str(refusal)
     for version in ProcedureVersion.objects.all():
         if digest(version.source) != version.sha256:
@@ -60,6 +60,7 @@ def _differences(certificate: Certificate, logged: dict[str, str]) -> Iterator[s
         "snapshot": snapshot.sha256,
         "file": certificate.file_id,
         "dcc": certificate.dcc_id,
+        "readable_copy": certificate.readable_copy_id,
     }
     for name, value in stored.items():
         if value != (expected := logged.get(name, "pending" if name == "status" else None)):
@@ -72,6 +73,8 @@ def _differences(certificate: Certificate, logged: dict[str, str]) -> Iterator[s
     )
     try:
         content, version = snapshot.content, certificate.record.procedure
+        if certificate.verdict != (content.outcome.verdict or ""):
+            yield f"its verdict is {certificate.verdict or None}, and its snapshot has {content.outcome.verdict}"
         if content.procedure_sha256 != version.sha256:
             yield f"its snapshot was not computed with {version}"
         again = {result.key: result for result in compute(content.sheet, version.definition).results}

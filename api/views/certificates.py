@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
@@ -23,12 +23,18 @@ from web.downloads import file_response, pdf_response
 
 class CertificateSerializer(serializers.ModelSerializer):
     sha256 = serializers.CharField(source="file_id", allow_null=True, help_text="Of the PDF; null while it is pending.")
+    verdict = serializers.CharField(help_text="`pass`, `fail` or `undecided`; blank where no conformity is stated.")
+    readable_copy_sha256 = serializers.CharField(
+        source="readable_copy_id",
+        allow_null=True,
+        help_text="Only a certificate of release 0.1.0 can have such a copy.",
+    )
 
     class Meta:
         model = Certificate
         fields = [
             "id", "number", "status", "record", "customer", "instrument", "calibrated_on", "issued_on", "due_on",
-            "replaces", "withdrawn_on", "withdrawal_reason", "verify_url", "sha256",
+            "replaces", "withdrawn_on", "withdrawal_reason", "verify_url", "sha256", "verdict", "readable_copy_sha256",
         ]  # fmt: skip
 
 
@@ -38,7 +44,7 @@ class CertificateViewSet(viewsets.ReadOnlyModelViewSet):
     queryset = Certificate.objects.all()
     serializer_class = CertificateSerializer
     filterset_fields = {
-        **{name: ["exact"] for name in ("number", "status", "customer", "instrument")},
+        **{name: ["exact"] for name in ("number", "status", "verdict", "customer", "instrument")},
         **{name: ["gte", "lte"] for name in ("calibrated_on", "issued_on", "due_on")},
     }
     search_fields = ["number", "instrument__serial"]
@@ -62,6 +68,15 @@ class CertificateViewSet(viewsets.ReadOnlyModelViewSet):
     def pdf(self, request: Any, pk: int) -> HttpResponseBase:
         certificate = self._issued()
         return pdf_response(certificate.file.read(), certificate.file_name, attachment=True)
+
+    @extend_schema(responses=PDF)
+    @action(detail=True, url_path="readable-copy")
+    def readable_copy(self, request: Any, pk: int) -> HttpResponseBase:
+        """404 unless `readable_copy_sha256` is set. `pdf` always gives the file as it was issued."""
+        certificate = self.get_object()
+        if certificate.readable_copy is None:
+            raise Http404
+        return pdf_response(certificate.readable_copy.read(), certificate.copy_name, attachment=True)
 
     @extend_schema(responses={(200, "application/xml"): OpenApiTypes.BINARY})
     @action(detail=True)

@@ -17,7 +17,9 @@ from certificates.paper import Paper, qr_code
 from common.text import Text
 from printing.pdf import document_html, render_pdf
 from records.search import matching
+from records.snapshots import document_of
 from records.views.entry import get_record
+from records.views.lists import VERDICT_COLUMN
 from web.downloads import file_response, pdf_response, zip_response
 from web.forms import ReasonForm, named, posted, refusals_on
 from web.pages import Column, form_page, list_page, own_page, whole_number
@@ -31,6 +33,7 @@ def certificate_columns(user: User) -> list[Column]:
         Column(_("Date of calibration"), "calibrated_on"),
         Column(_("Date of issue"), "issued_on"),
         Column(_("Due"), "due_on"),
+        VERDICT_COLUMN,
         Column(_("Status"), "get_status_display", badge=lambda row: row.style),
     ]
 
@@ -58,9 +61,11 @@ def certificates(request: Request) -> HttpResponseBase:
 @allow(*Role)
 def certificate(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(visible(request.user), pk=pk)
+    content = found.snapshot.content
     context = {
         "certificate": found,
-        "content": found.snapshot.content,
+        "content": content,
+        "amendment": content.replaces and document_of(found.record, content).amendment,
         "replacement": visible(request.user).filter(replaces=found).first(),
         "replaces": visible(request.user).filter(replacement=found).first(),
         "error": found.error and Text(**found.error),
@@ -77,6 +82,12 @@ def download(request: Request, pk: int) -> HttpResponseBase:
 
 
 @allow(*Role)
+def download_copy(request: Request, pk: int) -> HttpResponseBase:
+    found = get_object_or_404(visible(request.user), pk=pk, readable_copy__isnull=False)
+    return pdf_response(found.readable_copy.read(), found.copy_name, attachment=True)
+
+
+@allow(*Role)
 def download_dcc(request: Request, pk: int) -> HttpResponseBase:
     found = get_object_or_404(visible(request.user), pk=pk, dcc__isnull=False)
     return file_response(found.dcc.read(), f"{found.file_name}.xml", "application/xml")
@@ -84,7 +95,12 @@ def download_dcc(request: Request, pk: int) -> HttpResponseBase:
 
 def _ticked(request: Request) -> list[Certificate]:
     ids = filter(None, map(whole_number, request.GET.getlist("certificate")[:500]))
-    return list(visible(request.user).filter(pk__in=ids, file__isnull=False).select_related("file").order_by("id"))
+    return list(
+        visible(request.user)
+        .filter(pk__in=ids, file__isnull=False)
+        .select_related("file", "readable_copy")
+        .order_by("id")
+    )
 
 
 def _nothing_ticked(request: Request) -> HttpResponse:
@@ -96,7 +112,7 @@ def _nothing_ticked(request: Request) -> HttpResponse:
 def download_many(request: Request) -> HttpResponseBase:
     if not (chosen := _ticked(request)):
         return _nothing_ticked(request)
-    files = ((f"{found.file_name}.pdf", found.file.read()) for found in chosen)
+    files = (file for found in chosen for file in found.pdf_files())
     return zip_response(f"{_('Certificates')} {timezone.localdate()}", files)
 
 

@@ -21,6 +21,7 @@ from instruments.views.customers import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS
 from instruments.views.standards import standard_columns
 from records.search import with_names
 from records.views.lists import COLUMNS as RECORD_COLUMNS
+from records.views.lists import VERDICT_COLUMN
 from web.pages import Column, containing, list_page, table, whole_number
 
 LONGEST_HISTORY = 40
@@ -33,9 +34,11 @@ def my_instruments(request: Request) -> HttpResponseBase:
     )
     rows = Instrument.objects.visible_to(request.user).filter(containing(request.GET.get("q", ""), "words"))
     dated = rows.annotate(
-        calibrated=Subquery(newest.values("calibrated_on")[:1]), due=Subquery(newest.values("due_on")[:1])
+        calibrated=Subquery(newest.values("calibrated_on")[:1]),
+        due=Subquery(newest.values("due_on")[:1]),
+        verdict=Subquery(newest.values("verdict")[:1]),
     )
-    columns = [*INSTRUMENT_COLUMNS, Column(_("Last calibrated"), "calibrated"), Column(_("Due"), "due")]
+    columns = [*INSTRUMENT_COLUMNS, Column(_("Last calibrated"), "calibrated"), Column(_("Due"), "due"), VERDICT_COLUMN]
     return list_page(request, _("Instruments"), dated.order_by("-id"), columns)
 
 

@@ -1,4 +1,4 @@
-"""The page behind a certificate's QR code. It needs no login, and shows no result and no customer."""
+"""The page behind a certificate's QR code. It needs no login, and shows the verdict but no figure and no customer."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -21,12 +21,14 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
         cause = _("This laboratory has issued no certificate with this code. Scan it again, or ask the laboratory.")
         return error_page(request, 404, _("No such certificate"), cause)
     form = CheckFileForm(**posted(request))
+    uploaded = digest(form.cleaned_data["file"][1]) if form.is_valid() else None
     context = {
         "certificate": certificate,
         "content": certificate.snapshot.content,
         "replacement": issued.filter(replaces=certificate).first(),
         "form": form,
-        "matches": digest(form.cleaned_data["file"][1]) == certificate.file_id if form.is_valid() else None,
+        "matches": uploaded and uploaded == certificate.file_id,
+        "is_copy": uploaded and uploaded == certificate.readable_copy_id,
     }
     response = render(request, "certificates/verify.html", context)
     response["X-Robots-Tag"] = "noindex"

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 from django.db import transaction
+from django.db.models import F
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 from rest_framework.test import APIClient
@@ -16,6 +17,7 @@ from authoring.views import BLANK
 from budgets import saved
 from budgets.models import SavedBudget
 from certificates import batches
+from certificates.models import Certificate
 from instruments import register
 from instruments.models import Calibration, Study
 from records import log_import
@@ -25,7 +27,7 @@ from tests.support import ISSUED, advance
 RULES = {
     "-trsmc": """health setup login logout set_language set_password verify api:schema api:docs api:unknown""",
     "trsmc": """home change_password certificates certificate download_certificate download_dcc download_certificates
-        instrument due tokens revoke_token""",
+        download_readable_copy instrument due tokens revoke_token""",
     "trsm": """audit customers customer instruments standards standard standard_status scan impact budgets new_budget
         budget edit_budget budget_report procedures procedure procedure_file procedure_changes validation_report records
         record amend_record result_budget raw_record record_report record_workbook attachment draft_page
@@ -39,12 +41,12 @@ RULES = {
     "rsm": "approve_study",
     "sm": "withdraw_certificate drafts draft draft_preview draft_file",
     "m": """users invite user reset_user laboratory picture seal_key invite_contact confirm_procedure revoke_procedure
-        authorise capabilities copy_procedure""",
+        authorise capabilities copy_procedure readable_copies""",
     "c": "my_instruments",
 }
 API_RULES = {
     "trsmc": """get:instrument-list get:instrument-detail get:certificate-list get:certificate-detail
-        get:certificate-pdf get:certificate-dcc""",
+        get:certificate-pdf get:certificate-dcc get:certificate-readable-copy""",
     "trsm": """get:customer-list get:customer-detail get:standard-list get:standard-detail post:standard-status
         get:procedure-list get:procedure-detail post:compute-list get:budget-list post:budget-list get:budget-detail
         patch:budget-detail post:budget-compute post:budget-monte-carlo get:record-list get:record-detail get:record-pdf
@@ -89,6 +91,7 @@ def address(lab):
     issued = lab.draft("thermal-plate", "plate")
     advance(lab, issued, "submit check approve issue")
     lab.people["signatory"].save()
+    Certificate.objects.update(readable_copy=F("file"))
     draft = lab.draft("thermal-plate", "plate")
     file = log_import.attach(lab.technician, draft, "log.csv", b"Time,A\n10:00:00,1.5\n10:01:00,1.6\n")
     calibration = Calibration.objects.first()

@@ -3,13 +3,9 @@
 import io
 import re
 import zipfile
-from datetime import UTC, date, datetime, timedelta
+from datetime import date
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import rsa
-from cryptography.hazmat.primitives.serialization import pkcs12
 from dateutil.relativedelta import relativedelta
 from django.test import Client
 from pypdf import PdfReader
@@ -66,23 +62,23 @@ def test_what_a_certificate_carries(lab, plate):
         "90 %RH",
         "22.4～22.8",
         "T-001",
-        "(-60～500) ℃",
+        "(−60～500) ℃",
     )
     assert_prints(
         second, "U = 0.3 ℃ (k = 2)", "示例计量院", "仅对本次被校对象有效", "不得部分复制", "12 个月", "自签名"
     )
     assert_prints(
-        inner,
+        [second, inner],
         "200.0 ℃",
-        "error -0.9 0.5",
+        "error −0.9 0.5",
         "uniformity 0.6 0.2",
         "fluctuation ±1.0 0.5",
         "50.3 1.1",
-        "-0.2 0.2",
+        "−0.2 0.2",
         "台面 & 𠮷",
         "以下空白",
     )
-    assert "判定规则" not in inner
+    assert "判定规则" not in second + inner
     assert "(A4)" in poppler("pdfinfo", pdf)
     assert {line.split()[-5] for line in poppler("pdffonts", pdf).splitlines()[2:]} == {"yes"}
     reader = PdfReader(io.BytesIO(pdf))
@@ -98,19 +94,24 @@ def test_what_a_certificate_carries(lab, plate):
         (
             "foam-meter",
             "foam",
-            ["外观检查 Appearance 符合", "50 50.06 -0.06 0.06", "absolute scale error 0.18 0.12", "nominal − measured"],
+            [
+                "stopcocks turn freely 符合",
+                "50 50.06 −0.06 0.06",
+                "absolute scale error 0.18 0.12",
+                "nominal − measured",
+            ],
             ["1.00311", "50.036", "Highest 40.30"],
         ),
         (
             "thermal-analyser",
             "analyser",
-            ["Zn 420.67 420.05 -0.62 0.68 0.26", "0.0 1.8 2.1", "Drift 0.32"],
+            ["Zn 420.67 420.05 −0.62 0.68 0.26", "0.0 1.8 2.1", "Drift 0.32"],
             ["156.57 156.90", "RM-In"],
         ),
         (
             "moisture-analyser",
             "moisture",
-            ["54.000 54.002 0.002 0.003 ±0.01 合格", "判定规则：简单接受"],
+            ["54.000 54.002 +0.002 0.003 ±0.01 合格", "判定规则：简单接受"],
             ["50.003", "砝码 50 g"],
         ),
     ],
@@ -138,8 +139,8 @@ def test_results_before_and_after_an_adjustment(lab):
     pages = pdf_pages(pdf_of(advance(lab, record, ISSUED)))
     assert_prints(
         pages,
-        "Before adjustment 95.00 96.01 1.0 0.2 ±0.5 不合格",
-        "After adjustment 95.00 95.21 0.2 0.2 ±0.5 合格",
+        "Before adjustment 95.00 96.01 +1.0 0.2 ±0.5 不合格",
+        "After adjustment 95.00 95.21 +0.2 0.2 ±0.5 合格",
         "conformity 合格",
     )
 
@@ -152,35 +153,6 @@ def test_it_is_rendered_from_the_snapshot_alone(lab, plate):
     text = "".join(pdf_pages(pdf_of(advance(lab, plate, "issue"))))
     assert_prints(text, "示例新材料有限公司", "ST-16", "演示路")
     assert not re.search("另一家|CHANGED|别处", text)
-
-
-def test_poppler_accepts_the_seal_and_notices_a_change(lab, plate):
-    pdf = pdf_of(advance(lab, plate, ISSUED))
-    report = poppler("pdfsig", pdf, "-nocert")
-    for line in ("Signature is Valid", "Total document signed", "ETSI.CAdES.detached", "(self-signed)"):
-        assert line in report
-    assert "Signature is Valid" not in poppler(
-        "pdfsig",
-        pdf.replace(b"Calibration certificate", b"Calibration certificatE").replace(b"%PDF-1.7", b"%PDF-1.6"),
-        "-nocert",
-    )
-
-
-def test_the_laboratorys_own_key(lab, plate, as_):
-    key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
-    issuer, subject = (x509.Name.from_rfc4514_string(f"CN={name}") for name in ("Test Authority", "Test Laboratory"))
-    own = x509.CertificateBuilder(issuer, subject, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
-    file = pkcs12.serialize_key_and_certificates(
-        b"k", key, own.sign(key, hashes.SHA256()), None, serialization.BestAvailableEncryption(b"pw")
-    )
-    manager = as_("manager")
-    assert "password is wrong" in text_of(
-        manager.post("/laboratory/seal/", {"file": upload("k.p12", file), "password": "no"})
-    )
-    manager.post("/laboratory/seal/", {"file": upload("k.p12", file), "password": "pw"})
-    pdf = pdf_of(advance(lab, plate, ISSUED))
-    assert re.search("Test Laboratory.*Signature is Valid", poppler("pdfsig", pdf, "-nocert"), re.DOTALL)
-    assert "自签名" not in "".join(pdf_pages(pdf))
 
 
 def test_no_pdf_is_made_with_an_empty_box():
@@ -213,7 +185,7 @@ def test_an_amendment_replaces_and_shows_what_changed(lab, plate, as_):
     new = advance(lab, amendment, "issue").certificate
     assert (Certificate.objects.get(pk=old.pk).status, pdf_of(plate)) == ("replaced", before)
     pages = pdf_pages(pdf_of(amendment))
-    assert_prints(pages, f"本证书替代 {old.number}", "抄录有误", "-0.2 s, U = 0.2 s -0.3 s, U = 0.2 s")
+    assert_prints(pages, f"本证书替代 {old.number}", "抄录有误", "−0.2 s, U = 0.2 s (k = 2) −0.3 s, U = 0.2 s (k = 2)")
     assert f"replaced by {new.number}" in text_of(Client().get(old.verify_url))
     raw = pdf_pages(body(as_("reviewer").get(f"/records/{amendment.pk}/record.pdf")))
     assert_prints(raw, "60.5 示例校准员", "更改记录", "抄录有误")

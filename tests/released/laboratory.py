@@ -48,3 +48,11 @@ def issue_pending():
     """Snapshots that were frozen before they were printed."""
     for certificate in Certificate.objects.filter(status="pending"):
         issuing.issue(certificate.pk)
+
+
+def issued_files():
+    return {certificate.number: certificate.file.read() for certificate in Certificate.objects.exclude(file=None)}
+
+
+def readable_copies():
+    return {one.number: one.readable_copy.read() for one in Certificate.objects.exclude(file=None)}

@@ -1,12 +1,16 @@
 """What earlier releases stored still opens, and what they offered is still there."""
 
 import json
+import re
 import zipfile
 from pathlib import Path
 
 import pytest
 from drf_spectacular.generators import SchemaGenerator
 
+from common.hashing import digest
+from tests.readers import disagreements
+from tests.support import assert_prints, pdf_pages, poppler
 from tests.system.services import Site, postgres
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/laboratory.zip"))
@@ -33,6 +37,26 @@ def test_its_laboratory_migrates_opens_and_verifies(release, database, tmp_path)
         assert set(site.call("tests.released.laboratory.statuses_of_pages").values()) == {200}
         site.call("tests.released.laboratory.issue_pending")
         assert set(site.call("statuses")) == {"valid"}
+        assert site.call("differences") == []
+
+
+def test_the_first_releases_certificates_get_readable_copies(tmp_path):
+    with Site(tmp_path, CALIBOOK_URL="http://calibook.example.org") as site:
+        site.run("restore", RELEASES[0] / "laboratory.zip")
+        before = site.call("tests.released.laboratory.issued_files")
+        assert "Readable copies made: 2." in site.run("readable_copies").stdout
+        assert "Readable copies made: 0." in site.run("readable_copies").stdout
+        assert site.call("tests.released.laboratory.issued_files") == before
+        for number, copy in site.call("tests.released.laboratory.readable_copies").items():
+            assert disagreements(copy) == []
+            assert "Signature is Valid" in poppler("pdfsig", copy, "-nocert")
+            assert "http://calibook.example.org/v/" in poppler("pdfinfo", copy, "-url")
+            assert_prints(pdf_pages(copy), number, "可读副本", digest(before[number]))
+            # Each figure of the issued file's results is on the copy.
+            old, new = (poppler("pdftotext", pdf, "-layout").replace("−", "-") for pdf in (before[number], copy))
+            figures = set(re.findall(r"-?\d+\.\d+", old.partition("Calibration results")[2]))
+            assert len(figures) > 2
+            assert figures - set(re.findall(r"-?\d+\.\d+", new)) == set()
         assert site.call("differences") == []
 
 

@@ -32,7 +32,9 @@ class Command(FileCommand):
         sheet = read_document(path)
         outcome = compute(sheet, procedure)
         if options["pdf"]:
-            paper = Paper(Content(sheet=sheet, outcome=outcome), procedure or shipped(outcome.procedure))
+            paper = Paper(
+                Content(sheet=sheet, outcome=outcome), procedure or shipped(outcome.procedure, outcome.version)
+            )
             options["pdf"].write_bytes(paper.pdf())
         return outcome.answer(), _for_people(outcome)
 
