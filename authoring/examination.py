@@ -7,6 +7,7 @@ from budgets.engine.examples import Trial, run_examples
 from budgets.engine.loading import load
 from budgets.engine.procedure import Procedure
 from budgets.engine.source_lines import with_lines
+from budgets.engine.unit_checks import unit_problems
 from common.problems import InputError, Problem
 from common.text import say
 from printing.fonts import no_glyphs, unprintable
@@ -19,6 +20,7 @@ class Examination:
     procedure: Procedure | None
     problems: list[Problem]
     trials: list[Trial] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
 
 
 def examine(source: str) -> Examination:
@@ -45,7 +47,9 @@ def examine(source: str) -> Examination:
         for number, line in enumerate(source.split("\n"), 1)
         if (missing := unprintable(line))
     ]
-    return Examination(procedure, with_lines(problems, source) + boxes, trials)
+    return Examination(
+        procedure, with_lines(problems, source) + boxes, trials, with_lines(list(unit_problems(procedure)), source)
+    )
 
 
 def difference(old: str, new: str) -> list[str]:

@@ -9,6 +9,7 @@ from budgets.engine.budget import Budget
 from budgets.engine.free import compute_budget
 from budgets.models import SavedBudget
 from budgets.rounding_choices import ROUNDINGS, rounding_choice, rounding_rule
+from budgets.saved import stored_document
 from common.numbers import split_series
 from common.problems import InputError, Problem
 from web.fields import FigureField, RowsField
@@ -59,6 +60,12 @@ class BudgetForm(forms.Form):
             "separated by |. Blank degrees of freedom are infinite, or n − 1 for readings."
         ),
     )
+    convert_units = forms.BooleanField(
+        label=_("Convert the inputs' units"),
+        required=False,
+        initial=True,
+        help_text=_("The model then needs no factors such as 1000. Write ΔK or Δ℃ for a difference of temperature."),
+    )
     correlations = RowsField(
         {
             "a": _text(_("Symbol"), 40, True),
@@ -98,7 +105,7 @@ class BudgetForm(forms.Form):
         # A rule by step, which came from a file, stays until another is chosen.
         kept = rounding_choice(self._stored_rounding) == data["rounding"]
         document = {
-            **{key: data[key] for key in ("model", "symbol", "unit", "limit")},
+            **{key: data[key] for key in ("model", "symbol", "unit", "limit", "convert_units")},
             "inputs": {row["name"]: _input(row) for row in data["inputs"]},
             "correlations": [[row["a"], row["b"], row["r"]] for row in data["correlations"]],
             "simultaneous": data["simultaneous"].replace(",", " ").split(),
@@ -155,8 +162,9 @@ def _row(name: str, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_typed(saved: SavedBudget) -> dict[str, Any]:
-    document = saved.document
+    document = stored_document(saved)
     return {
+        "convert_units": False,
         **document,
         **document.get("coverage", {}),
         "title": saved.title,

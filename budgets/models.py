@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.append_only import AppendOnly
 from accounts.models import User
-from budgets.engine.loading import load
+from budgets.engine.loading import load_published
 from budgets.engine.procedure import Procedure
 from web.forms import local
 
@@ -48,7 +48,7 @@ class ProcedureVersion(AppendOnly):
     @cached_property
     def definition(self) -> Procedure:
         if self.sha256 not in _LOADED:
-            _LOADED[self.sha256] = load(self.source)
+            _LOADED[self.sha256] = load_published(self.source)
         return _LOADED[self.sha256]
 
     @property

@@ -1,15 +1,17 @@
 """Free-standing budgets that are kept, and Monte Carlo runs of any budget."""
 
 import secrets
+from typing import Any
 
 from accounts import audit
 from accounts.models import STAFF, User
 from budgets.engine.budget import Budget
-from budgets.engine.free import compute_budget
+from budgets.engine.free import compute_budget, null_uncertainty
 from budgets.engine.monte_carlo import MonteCarlo, simulate
 from budgets.models import SavedBudget, Simulation
 from common.hashing import digest
-from common.problems import stale
+from common.problems import Problem, stale
+from common.text import say
 
 
 def save_budget(actor: User, budget: SavedBudget, revision: int | None = None) -> None:
@@ -26,8 +28,26 @@ def save_budget(actor: User, budget: SavedBudget, revision: int | None = None) -
         audit.save(actor, budget)
 
 
+def stored_document(budget: SavedBudget) -> dict[str, Any]:
+    """Release 0.1.0 took a null uncertainty for none at all. What it stored with one keeps that meaning."""
+    inputs = budget.document["inputs"]
+    stated = {name: {key: x for key, x in given.items() if x is not None} for name, given in inputs.items()}
+    return {**budget.document, "inputs": stated}
+
+
+def computed(budget: SavedBudget) -> tuple[Budget, list[Problem]]:
+    """A kept budget's result and warnings."""
+    result, warnings = compute_budget(stored_document(budget))
+    for name, given in budget.document["inputs"].items():
+        if null_uncertainty(given):
+            text = say("The uncertainty of “{name}” was left blank, so it counts as exact.", name=name)
+            warnings.append(Problem(code="blank", path=f"inputs.{name}", text=text, level="warning"))
+    return result, warnings
+
+
 def _hash(budget: Budget) -> str:
-    return digest(budget.model_dump_json(include={"model", "inputs", "components", "correlations", "p"}))
+    parts = {"model", "inputs", "components", "correlations", "p"}
+    return digest(budget.model_dump_json(include=parts) + budget.converted_model)
 
 
 def run_simulation(actor: User, budget: Budget) -> MonteCarlo:

@@ -15,7 +15,7 @@ from api.conventions import StrictSerializer, require_version, valid, version_fi
 from api.errors import within
 from budgets import catalogue, saved
 from budgets.engine.compute import compute
-from budgets.engine.free import budget_answer, compute_budget
+from budgets.engine.free import budget_answer
 from budgets.engine.sheet import Sheet
 from budgets.models import ProcedureVersion, SavedBudget
 from common.problems import InputError
@@ -74,7 +74,7 @@ class BudgetSerializer(StrictSerializer, serializers.ModelSerializer):
         read_only_fields = ["author"]
 
     def get_result(self, budget: SavedBudget) -> dict[str, Any]:
-        return budget_answer(budget.document)
+        return budget_answer(saved.stored_document(budget))
 
     def to_representation(self, instance: SavedBudget) -> dict[str, Any]:
         return {**super().to_representation(instance), "version": str(instance.revision)}
@@ -118,5 +118,5 @@ class BudgetViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
     def monte_carlo(self, request: Any, pk: int) -> Response:
         """Run Monte Carlo and keep the run with its seed."""
         return Response(
-            saved.run_simulation(request.user, compute_budget(self.get_object().document)[0]).model_dump(mode="json")
+            saved.run_simulation(request.user, saved.computed(self.get_object())[0]).model_dump(mode="json")
         )

@@ -76,6 +76,7 @@ class Budget(BaseModel):
     reported: Reported
     rounding: Text | None = None
     model: str = ""
+    converted_model: str = ""  # with its units' factors written in, where it has any
     inputs: list[Input] = []
     components: list[Component] = []
     correlations: list[tuple[str, str, float]] = []
@@ -95,10 +96,14 @@ def evaluate(
     coverage: Coverage,
     rounding: Rounding,
     floor: Decimal = Decimal(0),
+    converted: Node | None = None,
 ) -> tuple[Budget, list[Problem]]:
-    """Combine the components. `value` is the model's exact value and `floor` the least U to report."""
+    """Combine the components. `value` is the model's exact value and `floor` the least U to report.
+
+    `converted` is the model with its units converted, which is then the one that counts.
+    """
     _leave_out_smaller(components)
-    slopes = _slopes(formula, inputs, components)
+    slopes = _slopes(converted or formula, inputs, components)
     for item in inputs:
         item.sensitivity = slopes.get(item.name)
     for component in components:
@@ -109,6 +114,7 @@ def evaluate(
         reported=Reported(value="", U=None),
         rounding=rounding.describe(),
         model=formula.source,
+        converted_model=converted.source if converted and _has_factors(converted, formula) else "",
         inputs=list(inputs),
         components=list(components),
         correlations=list(correlations),
@@ -120,6 +126,10 @@ def evaluate(
     budget.U = float(model.EXACT.checked(budget.k * budget.u))
     budget.reported = report(value, budget.U, rounding, floor)
     return budget, _flatness(budget, formula) + _mixed_freedom(budget)
+
+
+def _has_factors(converted: Node, formula: Node) -> bool:
+    return len(list(converted.walk())) != len(list(formula.walk()))
 
 
 def _leave_out_smaller(components: Sequence[Component]) -> None:

@@ -7,7 +7,7 @@ from budgets.engine import conditions, layout
 from budgets.engine.decisions import Verdict, worst
 from budgets.engine.figures import point_figures
 from budgets.engine.loading import shipped
-from budgets.engine.outcome import Outcome, Result
+from budgets.engine.outcome import ENGINE_VERSION, Outcome, Result
 from budgets.engine.procedure import MAX_POINTS, Check, Procedure
 from budgets.engine.results import Settings, compute_result, exact_value
 from budgets.engine.rounding import Rounding
@@ -83,6 +83,7 @@ def compute_draft(sheet: Sheet, procedure: Procedure) -> Outcome:
         counts=counts,
         layout=chosen,
         standards_used=used,
+        engine=ENGINE_VERSION,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from budgets.engine import correlations, model, uncertainty
+from budgets.engine import correlations, dimensions, model, uncertainty
 from budgets.engine.budget import Budget, Component, Coverage, Input, evaluate
 from budgets.engine.decisions import low_ratio
 from budgets.engine.formula import parse
@@ -23,6 +23,12 @@ Name = Annotated[str, AfterValidator(lambda name: unicodedata.normalize("NFKC", 
 _FORMS = ({"value"}, {"value", "u"}, {"value", "U", "k"}, {"value", "half_width", "distribution"}, {"readings"})
 
 
+def null_uncertainty(given: dict[str, Any]) -> str | None:
+    """The key that names an uncertainty and gives none, where nothing else gives one. The input is not exact."""
+    keys = [key for key in ("u", "U", "half_width", "readings") if key in given]
+    return keys[0] if keys and all(given[key] is None for key in keys) else None
+
+
 class FreeInput(Strict):
     label: Label | None = None
     unit: str = ""
@@ -36,6 +42,13 @@ class FreeInput(Strict):
     method: Literal["bessel", "range"] = "bessel"
     pooled: list[list[Number]] = []
     dof: Positive | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_null(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (key := null_uncertainty(given)):
+            raise Refusal(say("This is blank; it needs a number."), "blank", key)
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -89,6 +102,7 @@ class FreeBudget(Strict):
     inputs: Annotated[dict[Name, FreeInput], Field(max_length=MAX_INPUTS)]
     symbol: str = "y"
     unit: str = ""
+    convert_units: bool = False
     limit: Positive | None = None
     correlations: list[tuple[Name, Name, Number]] = []
     simultaneous: list[Name] = []
@@ -131,8 +145,17 @@ def _compute(given: FreeBudget) -> tuple[Budget, list[Problem]]:
 
     pairs = correlations.stated(given.correlations, given.inputs)
     pairs += correlations.simultaneous({name: given.inputs[name].series() for name in given.simultaneous}, pairs)
-    value = model.run(formula, {name: item.estimate() for name, item in given.inputs.items()}, model.EXACT)
-    budget, warnings = evaluate(formula, value, inputs, components, pairs, given.coverage, given.rounding)
+    units = tuple((name, item.unit) for name, item in given.inputs.items())
+    if given.convert_units:
+        converted = dimensions.converted(formula, units, given.unit)
+    else:
+        converted = dimensions.Converted(formula, dimensions.disagreement(formula, units, given.unit))
+    value = model.run(converted.formula, {name: item.estimate() for name, item in given.inputs.items()}, model.EXACT)
+    budget, warnings = evaluate(
+        formula, value, inputs, components, pairs, given.coverage, given.rounding, converted=converted.formula
+    )
+    if converted.warning:
+        warnings.append(Problem(code="units", path="model", text=converted.warning, level="warning"))
     budget.symbol, budget.unit = given.symbol, given.unit
     if given.limit and (low := low_ratio(Fraction(given.limit), Fraction(budget.reported.U or 0))):
         warnings.append(Problem(code="low_ratio", path="limit", text=low, level="warning"))

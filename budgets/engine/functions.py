@@ -11,12 +11,14 @@ from typing import Any
 from scipy.special import fdtri
 
 from budgets.engine import exact, uncertainty
+from budgets.engine.procedure import LANGUAGE
 from budgets.engine.standard import interpolate
 from budgets.engine.uncertainty import Uncertainty
 from budgets.engine.values import Absent, StandardInUse, Table, as_number, as_series, each, present
 from common.numbers import significant
 from common.problems import Problem, Refusal
 from common.text import say
+from common.units import require_conversion
 
 Warn = Callable[[Problem], None]
 
@@ -27,18 +29,19 @@ class Function:
     least: int
     most: float
     warns: bool = False
+    since: int = LANGUAGE  # the first language that has it
 
 
 FUNCTIONS: dict[str, Function] = {}
 
 
-def _define(name: str, call: Callable[..., Any]) -> None:
+def _define(name: str, call: Callable[..., Any], since: int = 1) -> None:
     """A function whose first parameter is `warn` is handed the place where warnings go."""
     parameters = dict(inspect.signature(call).parameters)
     warns = parameters.pop("warn", None) is not None
     fixed = [p for p in parameters.values() if p.kind == p.POSITIONAL_OR_KEYWORD]
     least = sum(p.default is p.empty for p in fixed)
-    FUNCTIONS[name] = Function(call, least, len(fixed) if len(fixed) == len(parameters) else math.inf, warns)
+    FUNCTIONS[name] = Function(call, least, len(fixed) if len(fixed) == len(parameters) else math.inf, warns, since)
 
 
 def _on_numbers(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -94,7 +97,7 @@ def _as_standard(value: Any) -> StandardInUse:
 def _from_standard(used: StandardInUse, ask: Callable[..., Any], *arguments: Any) -> Any:
     """What a standard lacks is reported at the standard. A point outside its corrections is the point's fault."""
     try:
-        return ask(used.use, *arguments)
+        return ask(*arguments)
     except Refusal as refusal:
         text = say("{standard}: {cause}", standard=used.label, cause=refusal.text)
         raise Refusal(text, refusal.code, used.path if refusal.code == "missing" else "") from None
@@ -120,14 +123,14 @@ def _correction(standard: Any, at: Any, channel: Any = None) -> Any:
     used = _as_standard(standard)
     if isinstance(channel, dict):
         return {name: _correction(used, _at_position(at, name), name) for name in channel}
-    return _on_numbers(lambda x: _from_standard(used, used.standard.correction, x, _channel(used, channel)), at)
+    return _on_numbers(lambda x: _from_standard(used, used.correction, x, _channel(used, channel)), at)
 
 
 def _u_correction(standard: Any, at: Any, channel: Any = None) -> Uncertainty:
     used = _as_standard(standard)
     if isinstance(channel, dict):
         return max((_u_correction(used, _at_position(at, name), name) for name in channel), key=lambda found: found.u)
-    return _from_standard(used, used.standard.correction_uncertainty, as_number(at), _channel(used, channel))
+    return _from_standard(used, used.correction_uncertainty, as_number(at), _channel(used, channel))
 
 
 def _u(warn: Warn, standard: Any, reading: Any = None) -> Uncertainty:
@@ -135,12 +138,12 @@ def _u(warn: Warn, standard: Any, reading: Any = None) -> Uncertainty:
     if not used.standard.is_nominal(used.use) and any(point.correction for point in used.standard.points):
         text = say("{standard} has corrections by point, which this procedure does not apply.", standard=used.label)
         warn(Problem(code="unapplied_corrections", path=used.path, text=text, level="warning"))
-    return _from_standard(used, used.standard.uncertainty, None if reading is None else as_number(reading))
+    return _from_standard(used, used.uncertainty, None if reading is None else as_number(reading))
 
 
 def _covers(standard: Any, x: Any) -> Any:
-    span = _as_standard(standard).standard.range
-    return each(lambda value: span is None or span[0] <= as_number(value) <= span[1], present(x))
+    used = _as_standard(standard)
+    return each(lambda value: used.standard.range is None or used.covers(as_number(value)), present(x))
 
 
 def _as_uncertainty(value: Any) -> Uncertainty:
@@ -191,6 +194,13 @@ def _pooled(first: Any, *more: Any) -> Uncertainty:
     return uncertainty.pooled([as_series(group) for group in groups])
 
 
+def _convert(x: Any, source: Any, target: Any, is_difference: bool) -> Any:
+    if not isinstance(present(source), str) or not isinstance(present(target), str):
+        raise Refusal(say("A unit is needed here, in quotes."), "wrong_kind")
+    conversion = require_conversion(source, target, say("The figure"))
+    return _on_numbers(conversion.difference if is_difference else conversion.value, x)
+
+
 def _whole(value: Any) -> int:
     number = as_number(value)
     if number.denominator != 1 or not 1 <= number <= 10**6:
@@ -199,7 +209,7 @@ def _whole(value: Any) -> int:
 
 
 for _name, _function in (exact.FUNCTIONS | {"floor": math.floor, "ceil": math.ceil}).items():
-    FUNCTIONS[_name] = Function(partial(_on_numbers, _function), exact.arity(_name), exact.arity(_name))
+    FUNCTIONS[_name] = Function(partial(_on_numbers, _function), exact.arity(_name), exact.arity(_name), since=1)
 
 _REDUCERS: dict[str, Callable[[list[Fraction]], Any]] = {
     "mean": uncertainty.mean,
@@ -213,7 +223,7 @@ _REDUCERS: dict[str, Callable[[list[Fraction]], Any]] = {
     "last": lambda readings: readings[-1],
 }
 for _name, _function in _REDUCERS.items():
-    FUNCTIONS[_name] = Function(partial(_reduce, _function), 1, math.inf)
+    FUNCTIONS[_name] = Function(partial(_reduce, _function), 1, math.inf, since=1)
 
 _OTHERS: dict[str, Callable[..., Any]] = {
     "given": lambda value: not isinstance(value, Absent),
@@ -242,3 +252,5 @@ _OTHERS: dict[str, Callable[..., Any]] = {
 }
 for _name, _function in _OTHERS.items():
     _define(_name, _function)
+_define("convert", lambda x, source, target: _convert(x, source, target, False), since=2)
+_define("convert_difference", lambda x, source, target: _convert(x, source, target, True), since=2)

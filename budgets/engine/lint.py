@@ -10,6 +10,7 @@ from budgets.engine.functions import FUNCTIONS
 from budgets.engine.procedure import POINT_KEYS, Check, FieldSpec, Procedure, ResultSpec, Section
 from budgets.engine.readings import read_single
 from budgets.engine.sheet import AMBIENT
+from budgets.engine.unit_checks import unit_problems
 from budgets.engine.values import STANDARD_KEYS
 from common.problems import Problem, Refusal, with_suggestion
 from common.text import Text, say, shorten
@@ -19,7 +20,8 @@ _GROUPS = ("instrument", "environment", "sections")
 
 
 def lint(procedure: Procedure) -> list[Problem]:
-    return list(_Linter(procedure).all())
+    problems = list(_Linter(procedure).all())
+    return problems or [problem for problem in unit_problems(procedure) if procedure.convert_units]
 
 
 def _fault(text: Text, path: str) -> Problem:
@@ -34,7 +36,11 @@ class _Linter:
     def __init__(self, procedure: Procedure) -> None:
         self.procedure = procedure
         self.shared = {*_GROUPS, *exact.CONSTANTS, *procedure.standards, *procedure.tables}
-        self.arities = {name: (function.least, function.most) for name, function in FUNCTIONS.items()}
+        self.arities = {
+            name: (function.least, function.most)
+            for name, function in FUNCTIONS.items()
+            if function.since <= procedure.language and (function.since == 1 or name not in procedure.functions)
+        }
 
     def all(self) -> Found:
         procedure = self.procedure
@@ -42,7 +48,8 @@ class _Linter:
         for name, rows in procedure.tables.items():
             if any(a[0] >= b[0] for a, b in pairwise(rows)):
                 yield _fault(say("A table's first column must rise from row to row."), f"tables.{name}")
-        yield from self.unique(FUNCTIONS, "", functions=procedure.functions)
+        # A procedure's own function wins over one that came after the first language.
+        yield from self.unique(self.arities, "", functions=procedure.functions)
         for name, function in procedure.functions.items():
             # A function sees only those above it, so none can call itself.
             yield from self.formula(function.formula, function.of, f"functions.{name}.formula")
@@ -76,7 +83,12 @@ class _Linter:
             return
         yield from _references(formula.names(), {*self.shared, *local}, path)
         for node in formula.walk():
-            if node.kind == "call" and node.value not in self.arities:
+            if node.kind == "call" and (later := self.later_function(node.value)):
+                text = say(
+                    "The function “{name}” needs `language = {version}` at the top.", name=node.value, version=later
+                )
+                yield _fault(text, path)
+            elif node.kind == "call" and node.value not in self.arities:
                 text = say("The function “{name}” is not known.", name=node.value)
                 yield _fault(with_suggestion(text, node.value, self.arities), path)
             elif node.kind == "call":
@@ -85,6 +97,16 @@ class _Linter:
                     yield _fault(say("“{part}” has the wrong number of arguments.", part=shorten(node.source)), path)
             elif node.kind == "attribute":
                 yield from _references([node.value], self.parts_of(node.parts[0]), path)
+
+    def later_function(self, name: str) -> int | None:
+        """The language that brought a function which this procedure's language lacks."""
+        if (
+            name in FUNCTIONS
+            and name not in self.procedure.functions
+            and FUNCTIONS[name].since > self.procedure.language
+        ):
+            return FUNCTIONS[name].since
+        return None
 
     def parts_of(self, owner: Node) -> Collection[str]:
         if owner.kind == "name" and owner.value in _GROUPS:

@@ -28,9 +28,7 @@ def load(source: str) -> Procedure:
         text = say("The procedure is longer than {limit} characters.", limit=MAX_SOURCE_LENGTH)
         raise InputError([Problem(code="too_large", path="", text=text)])
     try:
-        # Numbers stay as written: 0.1 is not a float.
-        document = tomllib.loads(source, parse_float=lambda written: written.replace("_", ""))
-        procedure = _checked(_expand_likes(document))
+        procedure = _checked(_document(source))
     except InputError as error:
         raise InputError(with_lines(error.problems, source)) from None
     except (ValueError, RecursionError) as error:
@@ -39,6 +37,16 @@ def load(source: str) -> Procedure:
         text = say("This is not valid TOML: {why}.", why=str(error).removesuffix(place[0] if place else "")[:200])
         raise InputError([Problem(code="syntax", path=f"line {line}", text=text)]) from None
     return procedure
+
+
+def load_published(source: str) -> Procedure:
+    """It was checked when it was published. A check of a later release must not lock its laboratory out."""
+    return validate(Procedure, _document(source))
+
+
+def _document(source: str) -> dict[str, Any]:
+    # Numbers stay as written: 0.1 is not a float.
+    return _expand_likes(tomllib.loads(source, parse_float=lambda written: written.replace("_", "")))
 
 
 def _checked(document: dict[str, Any]) -> Procedure:

@@ -115,7 +115,7 @@ def _trials(budget: Budget, generator: np.random.Generator) -> np.ndarray:
             draw += values[component.input]
             values[component.input] = draw
     with np.errstate(all="ignore"):
-        results = np.broadcast_to(model.run(parse(budget.model), values, _ARRAYS), BATCH)
+        results = np.broadcast_to(model.run(parse(budget.converted_model or budget.model), values, _ARRAYS), BATCH)
         finite = np.abs(results) <= exact.LARGEST / 1e10
     # The far tail of a t-distribution reaches anywhere, so a few failures are left out and told.
     if (failed := BATCH - np.count_nonzero(finite)) > BATCH / 1000:

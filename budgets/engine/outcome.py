@@ -11,6 +11,9 @@ from common.numbers import significant
 from common.problems import Level, Problem
 from common.text import Text
 
+# Raised whenever a release computes any figure differently. Snapshots record it.
+ENGINE_VERSION = 2
+
 Shown = str | list[str] | dict[str, str]
 
 
@@ -84,6 +87,7 @@ class Outcome(BaseModel):
     counts: dict[str, int] = {}
     layout: Layout | None = None
     standards_used: list[str] = []
+    engine: int = 1
 
     def answer(self) -> dict[str, Any]:
         """The output of the `compute` command."""

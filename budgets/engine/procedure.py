@@ -16,6 +16,8 @@ from common.schema import Label, Number, Positive, Strict
 from common.standards import Use
 from common.text import Text, say, shorten
 
+# A procedure names the language that it is written in, and a later one never changes what it means.
+LANGUAGE = 2
 MAX_POINTS = 200
 MAX_READINGS = 1000
 MAX_CHANNELS = 200
@@ -39,6 +41,14 @@ def _code(code: str) -> str:
     if not re.fullmatch(r"[a-z][a-z0-9-]{0,59}", code):
         raise Refusal(say("A code has small letters, digits and hyphens, such as climate-chamber."))
     return code
+
+
+def _language(version: int) -> int:
+    if not 1 <= version <= LANGUAGE:
+        raise Refusal(
+            say("This Calibook reads the languages 1 to {newest}. A later one needs an upgrade.", newest=LANGUAGE)
+        )
+    return version
 
 
 def channel_name(name: str) -> str:
@@ -273,9 +283,11 @@ class Example(Strict):
 class Procedure(Strict):
     code: Annotated[str, AfterValidator(_code)]
     version: Annotated[int, Field(ge=1, le=10**6)] = 1
+    language: Annotated[int, AfterValidator(_language)] = 1
     title: Label
     document: Label
     document_on_record: bool = False
+    convert_units: bool = False
     assumptions: list[Label] = []
     conditions: list[Label] = []
     rounding: Rounding = Rounding()

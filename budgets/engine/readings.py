@@ -15,6 +15,7 @@ from common.problems import InputError, Problem, Refusal, not_one_of
 from common.schema import validate
 from common.standards import Use
 from common.text import Text, say, shorten
+from common.units import require_conversion
 
 Report = Callable[[Problem], None]
 
@@ -63,21 +64,25 @@ def read_single(spec: FieldSpec, typed: Any, unit: str) -> tuple[Any, int]:
     return str(typed), 0
 
 
-def read_standard(typed: Any, use: Use, path: str, label: Text, wiring: dict[str, str], report: Report) -> Entry:
+def read_standard(
+    typed: Any, use: Use, path: str, label: Text, wiring: dict[str, str], report: Report, unit: str = ""
+) -> Entry:
+    """`unit` is the one in which the procedure wants its figures."""
     if typed is None:
         return Entry(Absent(path, label), path, label)
     try:
         standard = validate(Standard, typed, path)
-    except InputError as error:
+        conversion = require_conversion(standard.unit or unit, unit or standard.unit, standard.name or label)
+    except (InputError, Refusal) as error:
         for problem in error.problems:
-            report(problem)
+            report(problem.moved_to(problem.path or path))
         return Entry(Skipped, path, label)
     if standard.use is None and standard.U is not None and standard.has_mpe:
         used = say("MPE") if standard.is_nominal(use) else Text("U/k", "U/k")
         text = say("The standard gives both U and an MPE; {used} is used. Set “use” to choose.", used=used)
         report(Problem(code="both_uncertainties", path=path, text=text, level="warning"))
-    decimals = decimals_of(standard.value or Decimal(0))
-    return Entry(StandardInUse(standard, use, path, label, wiring), path, label, decimals)
+    decimals = decimals_of(conversion.decimal(standard.value)) if standard.value and conversion.is_decimal else 0
+    return Entry(StandardInUse(standard, use, path, label, wiring, conversion), path, label, decimals)
 
 
 class FieldReader:

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from budgets.engine import correlations, model, uncertainty
 from budgets.engine.budget import Budget, Component, Input, Origin, evaluate
+from budgets.engine.capabilities import least_uncertainty
 from budgets.engine.decisions import Rule, decide, low_ratio
 from budgets.engine.exact import divide
+from budgets.engine.formula import Node
 from budgets.engine.outcome import Result
 from budgets.engine.procedure import ResultSpec
 from budgets.engine.rounding import Reported, Rounding, report, round_value, ten_digits, visible_decimals
 from budgets.engine.scope import PointScope, Scope, SectionScope, Trace
+from budgets.engine.unit_checks import converted_model, unit_doubts
 from budgets.engine.values import Absent, as_number, as_truth, present
-from common.numbers import plain, significant
+from common.numbers import plain
 from common.problems import Level, Problem, Refusal
 from common.text import Text, say
 
@@ -36,9 +38,21 @@ def exact_value(scope: Scope, name: str) -> Fraction | Absent:
         return scope.number(spec.value)
     if spec.model:
         values = {key: scope.number(item.value) for key, item in spec.inputs.items()}
-        return as_number(model.run(spec.model, values, model.EXACT))
+        return as_number(model.run(_model(scope, name), values, model.EXACT))
     errors = scope.lookup(spec.largest or "")
     return errors if isinstance(errors, Absent) else max(abs(error) for error in errors)
+
+
+def _model(scope: Scope, name: str) -> Node:
+    """With its conversions, where the procedure asks for them."""
+    procedure, spec = scope.sheet.procedure, scope.section.results[name]
+    assert spec.model
+    if not procedure.convert_units:
+        return spec.model
+    converted = converted_model(spec, scope.sheet.unit)
+    if converted.warning:
+        _warn(scope, name, "units", converted.warning)
+    return converted.formula
 
 
 def decimals_for(value: Any, trace: Trace, unit: str, beside: Iterable[Result]) -> int:
@@ -59,6 +73,10 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
         value = scope.lookup(name) if isinstance(scope, PointScope) else exact_value(scope, name)
     if isinstance(value, Absent):
         return None
+    for _, doubt in unit_doubts(sheet.procedure, scope.section, spec, sheet.unit):
+        text = say("{name}: {cause}", name=spec.label, cause=doubt)
+        level: Level = "block" if sheet.procedure.convert_units else "warning"
+        sheet.report(Problem(code="units", path=f"sections.{scope.name}", text=text, level=level))
     unit = sheet.unit(spec.unit)
     beside = (result for result in earlier if result.point == scope.index)
     extras: dict[str, Any] = {}
@@ -70,7 +88,7 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
         budget, extras = _absolute(source), {"capability": source.capability, "lacks_study": source.lacks_study}
         extras["former_value"] = source.former_value and source.former_value.removeprefix("-")
         if budget.U is not None and (rounding := settings.rounding.get(f"{scope.name}.{name}") or spec.rounding):
-            floor = _capability(limit_scope, f"{scope.name}.{spec.largest}")
+            floor = least_uncertainty(limit_scope, spec.largest)
             budget.reported, budget.rounding = report(value, budget.U, rounding, floor), rounding.describe()
     elif spec.model:
         try:
@@ -176,28 +194,15 @@ def _budget(scope: Scope, name: str, value: Fraction, settings: Settings) -> tup
     pairs += correlations.simultaneous(together, pairs)
     item_key = f"{scope.name}.{name}"
     rounding = settings.rounding.get(item_key) or spec.rounding or sheet.procedure.rounding
-    floor = _capability(scope, item_key)
+    floor = least_uncertainty(scope, name)
     coverage = spec.coverage or sheet.procedure.coverage
-    budget, warnings = evaluate(spec.model, value, inputs, components, pairs, coverage, rounding, floor)
+    converted = _model(scope, name)
+    budget, warnings = evaluate(spec.model, value, inputs, components, pairs, coverage, rounding, floor, converted)
     for warning in warnings:
         _warn(scope, name, warning.code, warning.text)
     if not budget.U and not floor:
         _warn(scope, name, "zero_uncertainty", say("The uncertainty comes out as zero."), "block")
     return budget, {"capability": plain(floor.normalize()) if floor > ten_digits(budget.U or 0) else None}
-
-
-def _capability(scope: Scope, item: str) -> Decimal:
-    """The accredited CMC at this point. Where ranges meet or overlap, the larger holds."""
-    floors = [Decimal(0)]
-    for capability in scope.sheet.sheet.capabilities:
-        if capability.item != item:
-            continue
-        points = scope.points if isinstance(scope, SectionScope) else [scope]
-        for at in [point.number(scope.section.at) for point in points] if scope.section.at else [None]:
-            low, high = capability.low, capability.high
-            if at is None or ((low is None or low <= at) and (high is None or at <= high)):
-                floors.append(capability.U + (capability.relative or 0) * abs(Decimal(significant(at or 0))))
-    return max(floors)
 
 
 def _judge(result: Result, value: Fraction, limit: Fraction, rule: Rule, scope: Scope) -> None:

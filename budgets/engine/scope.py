@@ -44,7 +44,13 @@ class SheetScope:
         }
         self.standards = {
             name: read_standard(
-                sheet.standards.get(name), role.use, f"standards.{name}", role.label, sheet.wiring, self.report
+                sheet.standards.get(name),
+                role.use,
+                f"standards.{name}",
+                role.label,
+                sheet.wiring,
+                self.report,
+                self.unit(role.unit),
             )
             for name, role in procedure.standards.items()
         }
@@ -71,7 +77,9 @@ class SheetScope:
 
     def read(self, spec: FieldSpec, typed: Any, path: str) -> Entry:
         if spec.kind == "standard":
-            return read_standard(typed, spec.use, path, spec.label, self.sheet.wiring, self.report)
+            return read_standard(
+                typed, spec.use, path, spec.label, self.sheet.wiring, self.report, self.unit(spec.unit)
+            )
         count = self.count(spec) if spec.kind in ("series", "channels") and path.startswith("sections") else None
         return FieldReader(spec, self.unit(spec.unit), path, self.report).read(typed, count)
 

@@ -15,13 +15,18 @@ _BLANK_IS_NONE = BeforeValidator(lambda typed: None if typed == "" else typed)
 
 
 class Capability(Strict):
-    """The accredited CMC of one item over a range of its points: U, plus `relative` × the point."""
+    """The accredited CMC of one item over a range of its points: U, plus `relative` × the point.
+
+    `unit` is that of U, and `point_unit` that of the points. Without them the record's own units are meant.
+    """
 
     item: str
     low: Number | None = None
     high: Number | None = None
     U: NonNegative
     relative: NonNegative | None = None
+    unit: str = ""
+    point_unit: str = ""
 
 
 class Conditions(Strict):

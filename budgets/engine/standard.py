@@ -27,7 +27,10 @@ class CalibratedPoint(Strict):
 
 
 class Standard(Strict):
+    """Its figures are in `unit`; without one, in the unit that the procedure asks for."""
+
     name: str = ""
+    unit: str = ""
     use: Use | None = None
     value: Number | None = None
     U: NonNegative | None = None
@@ -104,9 +107,9 @@ class Standard(Strict):
         if not points[0].at <= at <= points[-1].at:
             text = say(
                 "{value} is outside the standard's corrections, which run from {low} to {high}.",
-                value=significant(at),
+                value=f"{significant(at)} {self.unit}".strip(),
                 low=plain(points[0].at),
-                high=plain(points[-1].at),
+                high=f"{plain(points[-1].at)} {self.unit}".strip(),
             )
             raise Refusal(text, "outside_corrections")
         above = next(index for index, point in enumerate(points) if point.at >= at)

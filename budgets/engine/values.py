@@ -6,9 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 from budgets.engine.standard import Standard
+from budgets.engine.uncertainty import Uncertainty
 from common.problems import Refusal
 from common.standards import Use
 from common.text import Text, say
+from common.units import Conversion
+
+_SAME_UNIT = Conversion()
 
 
 class Skipped(Exception):
@@ -47,18 +51,45 @@ class Group:
 
 @dataclass(frozen=True)
 class StandardInUse:
+    """It takes and gives figures in the procedure's unit. `conversion` leads there from the standard's own."""
+
     standard: Standard
     use: Use
     path: str
     label: Text
     wiring: Mapping[str, str]
+    conversion: Conversion = _SAME_UNIT
 
     def get(self, key: str) -> Any:
         if key not in STANDARD_KEYS:
             raise Refusal(say("A standard has no “{key}”.", key=key), "unknown_name")
-        figure = getattr(self.standard, key)
-        label = say("{standard}: {key}", standard=self.label, key=STANDARD_KEYS[key])
-        return Absent(f"{self.path}.{key}", label) if figure is None else Fraction(figure)
+        if (figure := getattr(self.standard, key)) is None:
+            return Absent(f"{self.path}.{key}", say("{standard}: {key}", standard=self.label, key=STANDARD_KEYS[key]))
+        if key in ("k", "mpe_relative"):
+            return Fraction(figure)
+        return (self.conversion.value if key == "value" else self.conversion.difference)(Fraction(figure))
+
+    def covers(self, x: Fraction) -> bool:
+        span = self.standard.range
+        return span is None or span[0] <= self._own(x) <= span[1]
+
+    def correction(self, at: Fraction, channel: str | None) -> Fraction:
+        return self.conversion.difference(self.standard.correction(self.use, self._own(at), channel))
+
+    def correction_uncertainty(self, at: Fraction, channel: str | None) -> Uncertainty:
+        return self._converted(self.standard.correction_uncertainty(self.use, self._own(at), channel))
+
+    def uncertainty(self, reading: Fraction | None) -> Uncertainty:
+        return self._converted(self.standard.uncertainty(self.use, None if reading is None else self._own(reading)))
+
+    def _own(self, x: Fraction) -> Fraction:
+        return x if self.conversion == _SAME_UNIT else self.conversion.back.value(x)
+
+    def _converted(self, found: Uncertainty) -> Uncertainty:
+        if (factor := float(self.conversion.factor)) == 1:
+            return found
+        method = say("{method} (in {unit})", method=found.method, unit=self.standard.unit)
+        return found.model_copy(update={"u": found.u * factor, "figure": found.figure * factor, "method": method})
 
 
 @dataclass(frozen=True)

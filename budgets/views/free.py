@@ -11,7 +11,6 @@ from accounts.models import STAFF
 from budgets import saved
 from budgets.editor import BudgetForm
 from budgets.engine.budget import Budget
-from budgets.engine.free import compute_budget
 from budgets.models import SavedBudget
 from budgets.report import Chapter, report_pdf
 from common.text import Text
@@ -61,7 +60,7 @@ def edit_budget(request: Request, pk: int | None = None) -> HttpResponse:
 @allow(*STAFF)
 def budget(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(SavedBudget, pk=pk)
-    result, warnings = compute_budget(found.document)
+    result, warnings = saved.computed(found)
     context = {"saved": found, "budget": result, "warnings": warnings, "history": history.recent(found)}
     return simulate_on_post(request, result) or render(
         request, "budgets/budget.html", context | {"simulation": saved.last_simulation(result)}
@@ -71,7 +70,7 @@ def budget(request: Request, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def budget_report(request: Request, pk: int) -> HttpResponseBase:
     found = get_object_or_404(SavedBudget, pk=pk)
-    result, warnings = compute_budget(found.document)
+    result, warnings = saved.computed(found)
     title, limit = Text(found.title, found.title), found.document.get("limit")
     chapter = Chapter(title, result, float(limit) if limit else None, warnings=warnings)
     facts = [(_("Author"), found.author.name)]
