@@ -5,8 +5,10 @@ from decimal import Decimal
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from certificates.dsi import dsi_unit
+from certificates.dsi import in_dsi
+from common.numbers import plain
 from common.text import Text
+from common.units import Conversion
 from records.certificate.document import Uncertainty
 
 
@@ -36,28 +38,35 @@ def in_words(name: Text, text: Text | str, **attributes: str) -> Element:
 
 
 def quantity(name: Text, value: str, unit: str, uncertainty: Uncertainty | None = None, **attributes: str) -> Element:
-    """A number in a unit that D-SI lacks is stated in words rather than under a wrong unit. So is a k below 1."""
-    written = dsi_unit(unit)
-    if written is None or (uncertainty and Decimal(uncertainty.k) < 1):
-        tail = f", U = {uncertainty.U} {unit} (k = {uncertainty.k}), p = {uncertainty.p}" if uncertainty else ""
-        return in_words(name, f"{value} {unit}{tail}", **attributes)
-    real = node("si:real", node("si:value", value), node("si:unit", written))
+    """A number in a unit that D-SI lacks is converted exactly, or else stated in words. So is one with a k below 1."""
+    tail = f", U = {uncertainty.U} {unit} (k = {uncertainty.k}), p = {uncertainty.p}" if uncertainty else ""
+    printed, found = f"{value} {unit}{tail}", in_dsi(unit)
+    if found is None or (uncertainty and Decimal(uncertainty.k) < 1):
+        return in_words(name, printed, **attributes)
+    written, conversion = found
+    real = node("si:real", node("si:value", _converted(value, conversion)), node("si:unit", written))
     if uncertainty:
         expanded = node(
             "si:expandedMU",
-            node("si:valueExpandedMU", uncertainty.U),
+            node("si:valueExpandedMU", _converted(uncertainty.U, conversion)),
             node("si:coverageFactor", uncertainty.k),
             node("si:coverageProbability", uncertainty.p),
         )
         real.append(node("si:measurementUncertaintyUnivariate", expanded))
-    return node("quantity", words("name", name), real, **attributes)
+    as_printed = None if conversion == Conversion() else words("description", printed)
+    return node("quantity", words("name", name), as_printed, real, **attributes)
 
 
 def series(name: Text, numbers: list[str], unit: str) -> Element:
-    if (written := dsi_unit(unit)) is None:
+    if (found := in_dsi(unit)) is None:
         return in_words(name, " ".join([*numbers, unit]))
-    values = node("si:realListXMLList", node("si:valueXMLList", " ".join(numbers)), node("si:unitXMLList", written))
+    listed = " ".join(_converted(number, found[1]) for number in numbers)
+    values = node("si:realListXMLList", node("si:valueXMLList", listed), node("si:unitXMLList", found[0]))
     return node("quantity", words("name", name), values)
+
+
+def _converted(figure: str, conversion: Conversion) -> str:
+    return plain(conversion.decimal(Decimal(figure)))
 
 
 def conformity(verdict: str, is_within_limit: bool) -> Element:

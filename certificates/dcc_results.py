@@ -129,7 +129,7 @@ def _result(result: StatedResult) -> Element:
 
 def _grounds(judgement: Judgement, unit: str) -> Iterator[Element]:
     """The figures that the verdict follows from."""
-    bounds = {"toleranceLimit": judgement.limit, "acceptanceLimit": judgement.acceptance}
+    bounds = {"toleranceLimit": judgement.full_limit or judgement.limit, "acceptanceLimit": judgement.acceptance}
     names = {
         "toleranceLimit": (say("Lower limit"), say("Upper limit")),
         "acceptanceLimit": (say("Lower acceptance limit"), say("Upper acceptance limit")),

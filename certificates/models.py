@@ -98,6 +98,11 @@ class Certificate(models.Model):
     def copy_name(self) -> str:
         return f"{self.file_name} (readable copy)"
 
+    def issued_replacement(self) -> "Certificate | None":
+        """The next in its line of amendments that has a file. One between them may never have got one."""
+        later = Certificate.objects.filter(replaces=self).first()
+        return later if later is None or later.file_id else later.issued_replacement()
+
     def pdf_files(self) -> Iterator[tuple[str, bytes]]:
         """By name: the readable copy, if there is one, and the file as issued."""
         if self.readable_copy:

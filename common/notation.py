@@ -13,8 +13,11 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _RAISED = str.maketrans("0123456789-", _SUPERSCRIPTS)
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
-# Not the end of a name or of another number, as in T-001 or JJG 52-2013.
-_IN_PROSE = re.compile(r"(?<![A-Za-z0-9.\-])-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?(?![A-Za-z0-9.\-])")
+# Not the end of a name, of a range or of another number, as in T-001, 0℃-50℃, JJG 52-2013 or 2 000.5.
+_IN_PROSE = re.compile(
+    r"(?<![A-Za-z0-9.\-])(?:(?<![℃℉%°Ω)])-|(?<![0-9][ ,']))(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?"
+    r"(?![A-Za-z0-9.\-])"
+)
 _POWER = re.compile(rf"[{MINUS}+±]?[0-9.]+×10[{_SUPERSCRIPTS}]+")
 
 
@@ -73,7 +76,7 @@ def as_typed(text: str) -> str:
     """A reading on a raw record: it has a power of ten only if it was typed with one. Other text stays as it is."""
     if not is_number(text):
         return text
-    return written(text, powers=True) if "e" in text.lower() else text.replace("-", MINUS)
+    return written(text, powers=True, beside="1") if "e" in text.lower() else text.replace("-", MINUS)
 
 
 def written_result(figure: str, kind: str, *, powers: bool | None = None, beside: str | None = None) -> str:

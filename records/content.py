@@ -44,6 +44,7 @@ class Replacement(BaseModel):
     reason: str
     differences: list[Difference]
     amended_by: list[str] = []
+    compared_with: str = ""
 
 
 class Content(BaseModel):

@@ -108,13 +108,23 @@ def gather(evaluation: Evaluation) -> Content:
     if record.amends:
         content.technician = _calibrator(record)
         typists = [correction.by for correction in content.corrections]
+        held = _held_by_the_customer(record.amends)
         content.replaces = Replacement(
             record=record.amends.number,
             reason=record.amendment_reason,
             amended_by=list(dict.fromkeys([*typists, record.technician.name])),
-            differences=_changes(record.amends, compose(content, record.procedure.definition)),
+            differences=_changes(held, compose(content, record.procedure.definition)),
+            compared_with="" if held == record.amends else held.certificate.number,
         )
     return content
+
+
+def _held_by_the_customer(amended: Record) -> Record:
+    """The last record of a line of amendments whose certificate got its file. Failing that, the one amended."""
+    earlier: Record | None = amended
+    while earlier and earlier.certificate.file_id is None:
+        earlier = earlier.amends
+    return earlier or amended
 
 
 def _calibrator(amendment: Record) -> Person:

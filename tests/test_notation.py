@@ -74,3 +74,12 @@ def test_a_power_of_ten_is_read_as_people_write_it(power):
 def test_what_may_be_no_power_of_ten_is_refused(typed):
     with pytest.raises(Refusal):
         clean_number(typed)
+
+
+@pytest.mark.parametrize("text", ["(0～2 000.0) kPa", "1,000.0", "1 000.000002 g", "0℃-50℃", "007.50"])
+def test_grouped_digits_and_ranges_in_prose_are_left_alone(text):
+    assert in_prose(text) == text
+
+
+def test_a_typed_power_of_ten_keeps_its_zeros():
+    assert as_typed("1200e-6") == "1.200×10⁻³"

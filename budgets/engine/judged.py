@@ -10,7 +10,7 @@ from budgets.engine.rounding import round_value
 from common.numbers import decimals_of, plain
 
 _MOST_DIGITS = 17  # a float has no more
-_SHORT_LIMIT = 3  # significant digits
+_SHORT_LIMIT = 5  # significant digits
 
 
 @dataclass(frozen=True)

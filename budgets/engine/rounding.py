@@ -75,11 +75,17 @@ def visible_decimals(value: object, decimals: int) -> int:
     """
     items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
     largest = max((abs(item) for item in items if isinstance(item, Fraction)), default=Fraction(0))
-    if largest * 10**decimals >= 1:
+    if largest * 10**decimals >= 1 or _is_float_noise(largest * 10**decimals):
         return decimals
     while (scaled := largest * 10**decimals).denominator != 1 and round(scaled) < 10:
         decimals += 1
     return decimals
+
+
+def _is_float_noise(in_last_places: Fraction) -> bool:
+    """Such as is left of sqrt(x)**2 - x: far below the readings' last place, and a binary fraction."""
+    denominator = in_last_places.denominator
+    return in_last_places < Fraction(1, 10**8) and denominator % 2**36 == 0 and denominator % 5**24 != 0
 
 
 def report(value: Fraction, expanded: float, rule: Rounding, floor: Decimal = Decimal(0)) -> Reported:

@@ -66,7 +66,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         "certificate": found,
         "content": content,
         "amendment": content.replaces and document_of(found.record, content).amendment,
-        "replacement": visible(request.user).filter(replaces=found).first(),
+        "replacement": visible(request.user).filter(replaces=found).first() or found.issued_replacement(),
         "replaces": visible(request.user).filter(replacement=found).first(),
         "error": found.error and Text(**found.error),
         "may_withdraw": request.user.has_role(*issuing.WITHDRAWERS) and found.status in (Status.VALID, Status.PENDING),

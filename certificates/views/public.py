@@ -25,7 +25,7 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
     context = {
         "certificate": certificate,
         "content": certificate.snapshot.content,
-        "replacement": issued.filter(replaces=certificate).first(),
+        "replacement": certificate.issued_replacement(),
         "form": form,
         "matches": uploaded and uploaded == certificate.file_id,
         "is_copy": uploaded and uploaded == certificate.readable_copy_id,

@@ -184,6 +184,7 @@ def _result(label: Text, result: model.StatedResult) -> _Line:
         result.uncertainty and f"p = {result.uncertainty.p}",
         judgement and judgement.acceptance and say("Acceptance limit {limit}", limit=written(judgement.acceptance)),
         judgement and judgement.is_within_limit,
+        judgement and judgement.full_limit and f"{in_both(say('Limit'))} {written(judgement.full_limit)}",
     )
     return _Line(label, "; ".join(parts), further)
 

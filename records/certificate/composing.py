@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from budgets.engine.decisions import RULES
-from budgets.engine.outcome import Outcome
+from budgets.engine.outcome import Outcome, Result
 from budgets.engine.procedure import Procedure
 from budgets.engine.sheet import AMBIENT
 from common.notation import in_prose
@@ -48,10 +48,19 @@ def compose(content: Content, procedure: Procedure) -> CertificateDocument:
         sections=sections,
         conformity=_conformity(outcome, sections, checks),
         remarks=content.remarks,
-        notes=[*_placed(outcome.at_level("note"), sections), *_notes_on_figures(sections)],
+        notes=[
+            *_placed(outcome.at_level("note"), sections),
+            *_notes_on_figures(sections),
+            *_note_on_freedom(outcome, sections),
+        ],
         statements=list(_statements(content)),
         amendment=(
-            Amendment(reason=replaces.reason, amended_by=replaces.amended_by, changes=replaces.differences)
+            Amendment(
+                reason=replaces.reason,
+                amended_by=replaces.amended_by,
+                changes=replaces.differences,
+                compared_with=replaces.compared_with,
+            )
             if replaces
             else None
         ),
@@ -118,13 +127,24 @@ def _conformity(outcome: Outcome, sections: list[Section], checks: list[Check]) 
         reasons.append(say("An item that the procedure requires was not calibrated."))
     if any(check.passed is False for check in checks):
         reasons.append(say("A check before calibration failed."))
-    is_beyond = any(r.verdict == "undecided" and abs(r.value) > (r.limit or 0) for r in judged)
+    is_beyond = any(r.verdict == "undecided" and abs(r.value) > (r.limit or 0) for r in _final(outcome, judged))
     return Conformity(
         verdict=outcome.verdict,
         rule=RULES[outcome.decision_rule],
         is_within_limits=outcome.verdict != "fail" and not is_beyond and not not_remeasured,
         reasons=reasons,
     )
+
+
+def _final(outcome: Outcome, results: list[Result]) -> list[Result]:
+    """Without those that were measured again after an adjustment."""
+
+    def place(result: Result) -> tuple[str, str, float | None]:
+        at = None if result.point is None else outcome.figures[result.section][result.point].at
+        return result.section, result.item, at
+
+    remeasured = {place(result) for result in results if result.phase == "as_left"}
+    return [result for result in results if result.phase == "as_left" or place(result) not in remeasured]
 
 
 def _notes_on_figures(sections: list[Section]) -> Iterator[Text]:
@@ -151,6 +171,15 @@ def _notes_on_figures(sections: list[Section]) -> Iterator[Text]:
         shares = sorted({uncertainty.p for uncertainty in chosen if uncertainty.k == k}, key=Decimal)
         span = "～".join(dict.fromkeys(map(_percent, (shares[0], shares[-1]))))
         yield say("k = {k} gives a coverage probability p of about {percent} %.", k=k, percent=span)
+
+
+def _note_on_freedom(outcome: Outcome, sections: list[Section]) -> Iterator[Text]:
+    """With fewer than six degrees of freedom, k = 2 covers less than 90 %."""
+    shown = {result.key for section in sections for result in section.shown_results}
+    if any(r.key in shown and r.p is None and r.k in (2, 3) and r.dof and r.dof < 6 for r in outcome.results):
+        yield say(
+            "That holds for a normal distribution. Some U here rest on few readings, so their probability is lower."
+        )
 
 
 def _percent(share: str) -> str:

@@ -124,13 +124,15 @@ class Uncertainty(BaseModel):
 class Judgement(BaseModel):
     """`unrounded` is the result with further digits, where its reported ones would suggest another verdict.
 
-    `acceptance` is the limit less the guard band, where the rule has one.
+    `limit` is as printed, and `full_limit` has the digits that a long one lost there. `acceptance` is the full limit
+    less the guard band, where the rule has one.
     """
 
     verdict: Verdict
     limit: str
     both_signs: bool
     is_within_limit: bool
+    full_limit: str | None = None
     acceptance: str | None = None
     unrounded: str | None = None
 
@@ -193,9 +195,12 @@ class Conformity(BaseModel):
 
 
 class Amendment(BaseModel):
+    """`compared_with` names the last certificate that was issued, where the one amended never got its file."""
+
     reason: str
     amended_by: list[str]
     changes: list[Difference]
+    compared_with: str = ""
 
 
 class CertificateDocument(BaseModel):

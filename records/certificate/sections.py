@@ -91,14 +91,15 @@ def _stated(result: Result, rule: Rule) -> StatedResult:
 def _judgement(result: Result, rule: Rule) -> Judgement | None:
     if result.verdict is None or result.limit is None or (figures := judged_figures(result, rule)) is None:
         return None
-    expanded, acceptance = Decimal(result.reported.U or 0), None
-    if guard_band(rule, Fraction(figures.limit), Fraction(expanded)) and expanded <= Decimal(figures.limit):
-        acceptance = plain(Decimal(figures.limit) - expanded)
+    expanded, limit, acceptance = Decimal(result.reported.U or 0), Decimal(significant(result.limit, 15)), None
+    if guard_band(rule, Fraction(limit), Fraction(expanded)) and expanded <= limit:
+        acceptance = plain(limit - expanded)
     return Judgement(
         verdict=result.verdict,
         limit=figures.limit,
         both_signs=figures.both_signs,
         is_within_limit=abs(result.value) <= result.limit,
+        full_limit=None if limit == Decimal(figures.limit) else plain(limit),
         acceptance=acceptance,
         unrounded=figures.unrounded,
     )

@@ -129,3 +129,11 @@ def test_nothing_that_is_printed_escapes_the_comparison(lab, failed):
             found = differences(document, CertificateDocument(**changed))
             assert found, path
             assert all(one.old != one.new for one in found), path
+
+
+def test_an_amendment_of_one_that_was_never_issued_is_compared_with_what_the_customer_holds(lab, failed, client):
+    pending = advance(lab, amended(lab, failed, {"instrument.limit": "0.25"}), "check approve")
+    third = advance(lab, amended(lab, pending, {}), "check approve issue").certificate
+    held = failed.certificate
+    assert_prints(pdf_pages(third.file.read()), "不合格 Fail 合格 Pass", f"It also replaces No. {held.number}")
+    assert f"replaced by {third.number}" in text_of(client.get(f"/v/{held.token}/"))

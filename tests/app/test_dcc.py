@@ -111,6 +111,11 @@ def test_a_unit_outside_the_si_is_stated_in_words(lab):
         ("Gs", None),
         ("dH", None),
         ("度", None),
+        ("度/s", None),
+        ("C/kg", None),
+        ("W/mK", None),
+        ("W/(m K)", r"\watt\metre\tothe{-1}\kelvin\tothe{-1}"),
+        ("″", r"\arcsecond"),
         ("pF", r"\pico\farad"),
         ("hPa", r"\hecto\pascal"),
     ],
@@ -170,3 +175,29 @@ def test_fields_values_series_and_checks():
     assert find("//dcc:result[@id='a.0.near']//dcc:metaData//si:value/text()") == ["0.5", "0.54"]
     find = valid_xml(dcc_xml(lab_paper("gauge", issued=True)))
     assert find("//dcc:result[not(@id)]//dcc:conformity/text()") == ["pass", "pass"]
+
+
+def test_bar_is_converted_exactly(lab):
+    record = lab.draft("indication-error", "gauge")
+    lab.standards["pressure"].unit = "mbar"
+    lab.standards["pressure"].save()
+    lab.type(record, {"instrument.unit": "mbar"})
+    error = "//dcc:result[@id='points.0.error']/dcc:data/dcc:quantity[last()]"
+    find = valid_dcc(advance(lab, record, ISSUED).certificate)
+    assert find(f"{error}/si:real/*[not(*)]/text() | {error}/si:real//si:valueExpandedMU/text()") == [
+        "133",
+        r"\pascal",
+        "97",
+    ]
+    assert find(f"{error}/dcc:description/*/text()") == ["1.33 mbar, U = 0.97 mbar (k = 2), p = 0.95"]
+
+
+def test_a_result_from_before_an_adjustment_does_not_decide_the_side_of_the_limit(lab):
+    record, cells = lab.draft("indication-error", "gauge"), {"decision_rule": "jjf1094", "sections.runs.p1": ""}
+    cells |= {"instrument.limit_kind": "absolute", "instrument.limit": "2"}
+    for point, phase, reading in (("p1", "as_found", "402.5"), ("p2", "as_left", "401.5")):
+        path = f"sections.points.{point}"
+        cells |= {f"{path}.phase": phase, f"{path}.point": "400"} | {f"{path}.readings.{n}": reading for n in range(3)}
+    lab.type(record, cells)
+    find = valid_dcc(advance(lab, record, ISSUED).certificate)
+    assert find("//dcc:statement/dcc:conformity/text()") == ["conditionalPass"]

@@ -134,3 +134,10 @@ def test_a_batch_prints_the_copy_and_renews_an_old_raw_record(lab, old):
     batch = batches.start(lab.technician, [old.record_id], "pdf", True)
     batches.make_item(batch.items.get().pk)
     assert ["可读副本" in pdf_pages(pdf)[0] for _, pdf in batches.files_of(batch)] == [True, False]
+
+
+def test_95_percent_is_not_claimed_outright_for_two_readings(lab):
+    record, caveat = lab.draft("indication-error", "gauge"), "rest on few readings"
+    assert caveat not in Paper.draft(record).html()
+    lab.type(record, {"sections.points.p1.readings.1": "409"})  # the range of three has 1.8 degrees of freedom
+    assert caveat in Paper.draft(record).html()

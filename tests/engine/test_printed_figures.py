@@ -116,3 +116,13 @@ def test_the_calipers_factor_covers_95_percent():
 def test_the_probability_of_a_stated_factor(given_input, coverage, probability):
     budget, _ = compute_budget({"model": "x", "inputs": {"x": {"value": 1} | given_input}, "coverage": coverage})
     assert coverage_probability(budget) == probability
+
+
+def test_a_typed_limit_is_never_rounded():
+    assert judged_figures(outcome_of("10", limit="12.75", u="5").find("s.0.error"), "simple").limit == "12.75"
+
+
+def test_the_noise_of_floats_is_no_result():
+    source = SOURCE.replace('value = "x / 200"', 'value = "sqrt(x)**2 - x"')
+    sheet = {"procedure": "p", "sections": {"s": [{"x": "2.01", "limit": "1", "u": "0.1"}]}}
+    assert compute(sheet, load(source)).find("s.0.bare").reported.value == "0.00"

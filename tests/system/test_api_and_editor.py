@@ -39,14 +39,14 @@ def test_the_editor_shows_mistakes_and_results_as_they_are_typed(lab, visit):
     page.locator("[data-line]").click()
     assert editor.evaluate("e => e.value.slice(e.selectionStart, e.selectionEnd)") == 'value = "mean(reading)"'
     editor.fill(source.replace("nominal = 10,", "nominal = 9,"))
-    expect(figure(page, "sections.points.p1.error:value")).to_have_text("1.100")
+    expect(figure(page, "sections.points.p1.error:value")).to_have_text("+1.100")
     expect(page.frame_locator("iframe").locator(".figures")).to_contain_text("1.100")
 
 
 def test_generated_requests_find_no_server_error(lab, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{lab.url}/api/v1/schema/", "--seed", "1"]
     command += ["--checks", "not_a_server_error", "--phases", "examples,fuzzing", "--max-examples", "15"]
-    command += ["--suppress-health-check", "all", "--generation-database", "none"]
+    command += ["--suppress-health-check", "all", "--generation-database", "none", "--request-timeout", "60"]
     command += ["--header", f"Authorization: Bearer {lab.call('token_with_every_role')}"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-5000:] + lab.log.read_text()[-3000:]

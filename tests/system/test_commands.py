@@ -40,7 +40,7 @@ def test_compute_writes_a_draft_certificate(site, tmp_path):
     ]
     pages = pdf_pages((tmp_path / "draft.pdf").read_bytes())
     assert all("DRAFT" in page for page in pages)
-    assert_prints(pages, "-0.9 0.5", "50.3 1.1")
+    assert_prints(pages, "−0.9 0.5", "50.3 1.1")
     assert not site.data.exists()
 
 

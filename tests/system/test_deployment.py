@@ -129,6 +129,6 @@ def test_the_compose_file_and_its_commands(tmp_path, postgres, monkeypatch):
         }
         script = [sys.executable, TOP / "examples/readings_to_pdf.py", site.url, "certificate.pdf"]
         subprocess.run(script, env=os.environ | tokens | {"SIGNER_PASSWORD": PASSWORD}, check=True)
-        assert_prints(pdf_pages((tmp_path / "certificate.pdf").read_bytes()), "0024117", "-0.9 0.5", "50.3 1.1")
+        assert_prints(pdf_pages((tmp_path / "certificate.pdf").read_bytes()), "0024117", "−0.9 0.5", "50.3 1.1")
         assert succeeds(["calibook", "compute", str(SHEETS / "foam-meter.json"), "--pdf", "draft.pdf"])
         assert_prints(pdf_pages((tmp_path / "draft.pdf").read_bytes()), "校准结果", "0.18 0.12")

@@ -91,7 +91,7 @@ def test_results_follow_the_typing(page):
     chart = page.locator(".chart").inner_html()
     cell(page, f"{DISPLAY}.0").fill("２０２。１℃")  # 1.6 more, so the mean rises by 0.1
     expect(figure(page, f"{DISPLAY}:mean")).to_have_text("200.30")
-    expect(figure(page, f"{POINT}.indication_error:value")).to_have_text("-0.8")
+    expect(figure(page, f"{POINT}.indication_error:value")).to_have_text("−0.8")
     cell(page, f"{A}.3").fill("2018")
     expect(cell(page, f"{DISPLAY}.0")).to_have_value("202.1")
     expect(cell(page, f"{A}.3")).to_have_accessible_description(re.compile("Did you mean 201.8"))

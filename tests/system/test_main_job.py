@@ -180,7 +180,7 @@ def test_a_plate_from_typed_readings_to_the_customers_pdf(site, visit):
         "0007",
         "JJF 9999-2026",
         "批准丙 工程师",
-        "-0.9 0.5",
+        "−0.9 0.5",
         "盖板打开",
     )
     assert "SPECIMEN" not in "".join(pdf_pages(pdf))
@@ -217,7 +217,7 @@ def test_the_demo(site, visit):
         "Cancelled",
     }
     page.goto("/certificates/")
-    assert set(page.locator(".badge").all_inner_texts()) == {"Valid", "Replaced", "Withdrawn"}
+    assert set(page.locator(".badge").all_inner_texts()) == {"Valid", "Replaced", "Withdrawn", "Pass"}
     assert all("SPECIMEN" in text for text in pdf_pages(page.request.get("/certificates/1/certificate.pdf").body()))
     assert "All agree" in site.run("verify").stdout
 
