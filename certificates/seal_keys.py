@@ -4,7 +4,7 @@ from cryptography import x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
-from cryptography.x509.oid import ExtendedKeyUsageOID
+from cryptography.x509.oid import ExtendedKeyUsageOID, PublicKeyAlgorithmOID
 from django.utils import timezone
 
 from common.problems import Refusal
@@ -21,19 +21,19 @@ def read_key(content: bytes, password: str) -> tuple[PrivateKey, x509.Certificat
     try:
         key, certificate, others = pkcs12.load_key_and_certificates(content, password.encode() or None)
     except UnsupportedAlgorithm:
-        raise Refusal(_other_algorithm(), path="file") from None
+        raise Refusal(other_algorithm(), path="file") from None
     except ValueError:
         raise Refusal(say("The file is not PKCS#12, or the password is wrong."), path="file") from None
     if key is None or certificate is None:
         raise Refusal(say("The file must hold a private key with its own certificate."), path="file")
     if not isinstance(key, PrivateKey):
-        raise Refusal(_other_algorithm(), path="file")
+        raise Refusal(other_algorithm(), path="file")
     if cause := unfitness(certificate) or _out_of_date(certificate):
         raise Refusal(cause, path="file")
     return key, certificate, others
 
 
-def _other_algorithm() -> Text:
+def other_algorithm() -> Text:
     return say(
         "PDF readers cannot check a seal of this key's kind, such as SM2. "
         "Ask for an RSA key, or one on the curve P-256, P-384 or P-521."
@@ -59,8 +59,10 @@ def unfitness(certificate: x509.Certificate) -> Text | None:
             bits=key.key_size,
             fewest=FEWEST_RSA_BITS,
         )
+    if certificate.public_key_algorithm_oid == PublicKeyAlgorithmOID.RSASSA_PSS:
+        return say("This RSA key is restricted to PSS, which Calibook does not seal with. Ask for a plain RSA key.")
     if isinstance(key, ec.EllipticCurvePublicKey) and not isinstance(key.curve, _CURVES):
-        return _other_algorithm()
+        return other_algorithm()
     try:
         extensions = [extension.value for extension in certificate.extensions]
     except (ValueError, x509.DuplicateExtension):

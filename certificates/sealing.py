@@ -80,7 +80,8 @@ def _opened(stored: bytes, passphrase: bytes) -> tuple[x509.Certificate, list[x5
     except ValueError:
         text = say("The seal key cannot be opened: the secret key has changed. Upload the seal key again.")
         raise Refusal(text, "seal") from None
-    assert certificate
+    if certificate is None:
+        raise Refusal(seal_keys.other_algorithm(), "seal")
     return certificate, chain
 
 

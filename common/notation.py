@@ -18,7 +18,7 @@ _IN_PROSE = re.compile(
     r"(?<![A-Za-z0-9.\-])(?:(?<![℃℉%°Ω)])-|(?<![0-9][ ,']))(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?"
     r"(?![A-Za-z0-9.\-])"
 )
-_POWER = re.compile(rf"[{MINUS}+±]?[0-9.]+×10[{_SUPERSCRIPTS}]+")
+_UNBROKEN = re.compile(rf"(?:\b[Ukp] = )?[{MINUS}+±]?[0-9.]+×10[{_SUPERSCRIPTS}]+|\b[kp] = [0-9.]+|不?合格|不?符合")
 
 
 def is_number(text: str) -> bool:
@@ -99,14 +99,15 @@ def in_prose(text: str) -> str:
     """For a sentence that Calibook has put figures into. A whole number is left alone, as it may be a name."""
 
     def rewritten(match: re.Match[str]) -> str:
-        return match[0].replace("-", MINUS) if match[0].lstrip("-").isdecimal() else written(match[0])
+        may_be_a_name = match[0].lstrip("-").isdecimal() and not text[: match.start()].endswith(("= ", "±"))
+        return match[0].replace("-", MINUS) if may_be_a_name else written(match[0])
 
     return _IN_PROSE.sub(rewritten, text)
 
 
 def split_at_powers(text: str) -> list[tuple[str, bool]]:
-    """Each piece of a text, and whether it is a number with a power of ten. A line could break at its ×."""
-    pieces = re.split(f"({_POWER.pattern})", text)
+    """Each piece of a text, and whether it must stay on one line: 2×10³, k = 2, or 不合格, which ends in a pass."""
+    pieces = re.split(f"({_UNBROKEN.pattern})", text)
     return [(piece, index % 2 == 1) for index, piece in enumerate(pieces) if piece]
 
 

@@ -12,6 +12,7 @@ from common.numbers import significant
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 520, 58, 34, 10, 30
 COLOURS = 8
+LABEL_CHARACTER = 10  # the widest that one is drawn, on a phone
 
 Points = Sequence[tuple[float, float]]
 
@@ -54,7 +55,9 @@ def line_chart(
     for name, halves in (bars or {}).items():
         ys += [y + sign * half for (_, y), half in zip(lines[name], halves, strict=True) for sign in (-1, 1)]
     levels = ticks(min(ys), max(ys))
-    x, y = _Axis(min(xs), max(xs), LEFT + 8, WIDTH - RIGHT), _Axis(levels[0], levels[-1], height - BOTTOM, TOP)
+    level_labels = [written(significant(level)) for level in levels]
+    left = max(LEFT, 12 + LABEL_CHARACTER * max(map(len, level_labels)))
+    x, y = _Axis(min(xs), max(xs), left + 8, WIDTH - RIGHT), _Axis(levels[0], levels[-1], height - BOTTOM, TOP)
     if x_labels is None:
         x_labels = {tick: written(significant(tick)) for tick in ticks(x.low, x.high) if x.low <= tick <= x.high}
 
@@ -64,7 +67,8 @@ def line_chart(
         parts.append(format_html(rectangle, x(band[0]), x(band[1]), TOP, height - BOTTOM))
     rule = '<path class="rule" d="M{0} {1}H{2}"/><text x="{3}" y="{1}" dy="4" text-anchor="end">{4}</text>'
     parts += [
-        format_html(rule, LEFT, y(level), WIDTH - RIGHT + 8, LEFT - 6, written(significant(level))) for level in levels
+        format_html(rule, left, y(level), WIDTH - RIGHT + 8, left - 6, text)
+        for level, text in zip(levels, level_labels, strict=True)
     ]
     for value, text in x_labels.items():
         # A long label, such as a date, would run off the edge if it were centred there.

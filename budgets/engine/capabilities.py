@@ -7,9 +7,9 @@ from budgets.engine.declared_units import point_unit
 from budgets.engine.scope import Scope, SectionScope
 from budgets.engine.sheet import Capability
 from common.numbers import significant
-from common.problems import Refusal
+from common.problems import Problem, Refusal
 from common.text import say
-from common.units import Conversion, find_conversion
+from common.units import Conversion, find_conversion, unit_of
 
 
 def least_uncertainty(scope: Scope, item: str) -> Decimal:
@@ -21,6 +21,7 @@ def least_uncertainty(scope: Scope, item: str) -> Decimal:
             continue
         to_result = find_conversion(capability.unit, result_unit) if capability.unit else Conversion()
         if to_result is None or (to_range := _to_range(scope, capability)) is None:
+            _doubt_spelling(scope, capability.unit, result_unit)
             continue  # it is for another quantity under the same general procedure
         points = scope.points if isinstance(scope, SectionScope) else [scope]
         for at in [to_range.value(p.number(scope.section.at)) for p in points] if scope.section.at else [None]:
@@ -29,6 +30,12 @@ def least_uncertainty(scope: Scope, item: str) -> Decimal:
                 floor = capability.U + (capability.relative or 0) * abs(Decimal(significant(at or 0)))
                 floors.append(floor if to_result.factor == 1 else _decimal(to_result.difference(Fraction(floor))))
     return max(floors)
+
+
+def _doubt_spelling(scope: Scope, own: str, needed: str) -> None:
+    if not unit_of(own).is_known or not unit_of(needed).is_known:
+        text = say("The CMC in {own} is not applied, since Calibook cannot convert it to {unit}.", own=own, unit=needed)
+        scope.sheet.report(Problem(code="units", path=f"sections.{scope.name}", text=text, level="warning"))
 
 
 def _decimal(number: Fraction) -> Decimal:

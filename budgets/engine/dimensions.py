@@ -295,7 +295,7 @@ def _plain_unit(node: Node, written: Mapping[str, str]) -> Unit | None:
         left, right = (_ONE if _is_count(part) else unit for part, unit in zip(node.parts, units, strict=True))
         return left * right ** (1 if node.value == "*" else -1) if left and right and known else None
     if node.value == "**":
-        power = node.parts[1].value if node.parts[1].kind == "number" else None
+        power = node.parts[1].value if node.parts[1].kind == "number" else 0
         return units[0] ** int(power) if units[0] and power in range(1, 5) else None
     if node.value in _TRIGONOMETRIC:
         if known and known[0] != _ONE:

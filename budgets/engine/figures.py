@@ -5,7 +5,7 @@ from typing import Any
 
 from budgets.engine.outcome import PointFigures, Result, Shown
 from budgets.engine.results import decimals_for
-from budgets.engine.rounding import round_value, visible_decimals
+from budgets.engine.rounding import LARGE, round_value, visible_decimals
 from budgets.engine.scope import PointScope
 from budgets.engine.uncertainty import mean
 from budgets.engine.values import Absent, Series, Skipped, as_number
@@ -19,7 +19,7 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
     for name, _ in point.section.of_kind("series", "channels"):
         entry = point.entries[name]
         if isinstance(entry.value, Series):
-            figures.means[name] = _shown(mean(entry.value), entry.decimals + 1)
+            figures.means[name] = _shown(mean(entry.value), _decimals_of_mean(entry.value, entry.decimals))
         elif entry.sound:
             figures.means[name] = _shown({key: mean(column) for key, column in entry.sound.items()}, entry.decimals + 1)
     for name, spec in point.section.values.items():
@@ -34,6 +34,7 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
                     decimals = spec.decimals
                     if decimals is None:
                         decimals = visible_decimals(value, decimals_for(value, trace, sheet.unit(spec.unit), results))
+                        decimals = _no_false_digits(value, decimals, sheet.unit(spec.unit), results)
                     figures.values[name] = _shown(value, decimals)
                 if isinstance(value, str):
                     figures.words.append(name)
@@ -43,6 +44,20 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
         except (Refusal, Skipped):  # the results have reported it
             figures.at = None
     return figures
+
+
+def _decimals_of_mean(readings: Series, decimals: int) -> int:
+    """The last zeros of readings such as 1.235e14 are no digits."""
+    if decimals or min(map(abs, readings)) < LARGE:
+        return decimals + 1
+    return 1 - min(len(text) - len(text.rstrip("0")) for text in readings.typed)
+
+
+def _no_false_digits(value: Any, decimals: int, unit: str, results: list[Result]) -> int:
+    """A large value that does not come out even ends where the point's results do, left of the decimal point too."""
+    places = [result.last_place for result in results if result.unit == unit and result.U]
+    is_uneven = isinstance(value, Fraction) and abs(value) >= LARGE and value.denominator != 1
+    return -min(places) if is_uneven and places and not decimals else decimals
 
 
 def _is_printable(value: Any) -> bool:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from budgets.engine.decisions import Rule, decide
 from budgets.engine.outcome import Result
-from budgets.engine.rounding import round_value
+from budgets.engine.rounding import LARGE, round_value
 from common.numbers import decimals_of, plain
 
 _MOST_DIGITS = 17  # a float has no more
@@ -32,7 +32,7 @@ def judged_figures(result: Result, rule: Rule) -> JudgedFigures | None:
     # The limit is on the absolute value, so "≤ 4" would seem to let −5 pass.
     both_signs = result.kind != "magnitude" or value < 0
     finer = _ever_finer(value, decimals + 1, _MOST_DIGITS - value.adjusted())
-    limits = _limits(limit, decimals)
+    limits = _limits(limit, -result.last_place if limit >= LARGE else decimals)
     for further in range(len(finer) + len(limits)):
         stated = limits[: further + 1][-1]
         for unrounded in (None, *finer[:further][-1:]):
@@ -45,7 +45,7 @@ def judged_figures(result: Result, rule: Rule) -> JudgedFigures | None:
 
 def _limits(limit: Decimal, decimals: int) -> list[str]:
     """A short limit is a specification's own number. A longer one is cut to its result's decimals, or to two digits."""
-    if len(limit.as_tuple().digits) <= _SHORT_LIMIT or decimals_of(limit) <= decimals:
+    if len(limit.as_tuple().digits) <= _SHORT_LIMIT or -int(limit.as_tuple().exponent) <= decimals:
         return [plain(limit)]
     return _ever_finer(limit, min(max(decimals, 1 - limit.adjusted()), decimals_of(limit)), decimals_of(limit))
 

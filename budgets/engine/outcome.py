@@ -1,5 +1,6 @@
 """What computing a sheet gives. It is plain data, which a snapshot stores and every page and PDF reads."""
 
+import math
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -42,6 +43,17 @@ class Result(Budget):
     def reports(self, value: str, expanded: str | None) -> bool:
         """Whether these stored or expected texts are its own."""
         return value in (self.reported.value, self.former_value) and expanded == self.reported.U
+
+    @property
+    def last_place(self) -> int:
+        """The power of ten of its last reported digit. U has at most two, so its further zeros are none."""
+        decimals = self.reported.value.partition(".")[2]
+        return -len(decimals) if decimals or not self.reported.U else max(len(self.reported.U) - 2, 0)
+
+    def is_close_to(self, other: "Result") -> bool:
+        """In its unrounded value and u, whose last bits may differ between machines."""
+        pairs = ((self.value, other.value), (self.u, other.u))
+        return all(math.isclose(a or 0, b or 0, rel_tol=1e-9) for a, b in pairs)
 
     @property
     def printed(self) -> str:

@@ -11,6 +11,8 @@ from common.problems import Refusal
 from common.schema import Number, Positive, Strict
 from common.text import Text, say
 
+LARGE = 10**7  # from here up, a whole number is printed with a power of ten
+
 
 class Rounding(Strict):
     mode: Literal["up", "nearest"] = "nearest"

@@ -74,11 +74,15 @@ Key = tuple[object, ...]
 
 @dataclass(frozen=True)
 class _Line:
-    """`parts` has further fields behind `text`. They are spelled out only if nothing else shows the difference."""
+    """`parts` has further fields behind `text`. They are spelled out only if nothing else shows the difference.
+
+    `start` is the beginning of `text`, which is left out where it has not changed.
+    """
 
     label: Text
     text: str
     parts: tuple[object, ...] = ()
+    start: str = ""
 
 
 def differences(before: CertificateDocument, after: CertificateDocument) -> list[Difference]:
@@ -92,6 +96,8 @@ def differences(before: CertificateDocument, after: CertificateDocument) -> list
             texts = ["; ".join(_text(pair[side]) or NONE for pair in changed) for side in (0, 1)]
         else:
             texts = [line.text if line else "" for line in (was, now)]
+        if was and now and was.start == now.start and texts[0].startswith(f"{was.start}; "):
+            texts = [text.removeprefix(f"{was.start}; ") if text != was.start else NONE for text in texts]
         if any(texts):
             found.append(Difference(label=(now or old[key]).label, old=texts[0], new=texts[1]))
     return found + _reordered(before, after)
@@ -186,7 +192,7 @@ def _result(label: Text, result: model.StatedResult) -> _Line:
         judgement and judgement.is_within_limit,
         judgement and judgement.full_limit and f"{in_both(say('Limit'))} {written(judgement.full_limit)}",
     )
-    return _Line(label, "; ".join(parts), further)
+    return _Line(label, "; ".join(parts), further, parts[0])
 
 
 def _reordered(before: CertificateDocument, after: CertificateDocument) -> list[Difference]:

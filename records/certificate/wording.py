@@ -1,6 +1,6 @@
 """The parts of a document as lines of text."""
 
-from common.notation import written, written_coverage, written_limit, written_result
+from common.notation import with_powers, written, written_coverage, written_limit, written_result
 from common.text import Text, shorten
 from records.cells import PHASES, joined
 from records.certificate.document import Ambient, Fact, Point, Section, StatedResult
@@ -48,18 +48,28 @@ def point_name(section: Section, point: Point) -> Text:
     return joined(section.title, shorten(heading, 80), PHASES.get(point.phase or "", ""))
 
 
+def _has_powers(result: StatedResult) -> bool:
+    figures = [result.value, result.uncertainty and result.uncertainty.U, result.judgement and result.judgement.limit]
+    return with_powers([[figure for figure in figures if isinstance(figure, str)]])[0]
+
+
 def value_line(result: StatedResult) -> str:
     """Such as `+1.33 kPa, U = 0.97 kPa (k = 2)`."""
     uncertainty = result.uncertainty
     beside = uncertainty.U if uncertainty else None
-    value = with_unit(written_result(result.value, result.kind, beside=beside), result.unit)
+    powers = _has_powers(result)
+    value = with_unit(written_result(result.value, result.kind, powers=powers, beside=beside), result.unit)
     if uncertainty is None:
         return value
     coverage = written_coverage(uncertainty.k, uncertainty.p if uncertainty.p_is_set else None)
     capability = " (CMC)" if uncertainty.is_capability else ""
-    return f"{value}, U = {with_unit(written(uncertainty.U), result.unit)} ({coverage}){capability}"
+    return f"{value}, U = {with_unit(written(uncertainty.U, powers=powers), result.unit)} ({coverage}){capability}"
 
 
 def limit_line(result: StatedResult) -> str:
     judgement = result.judgement
-    return with_unit(written_limit(judgement.limit, judgement.both_signs), result.unit) if judgement else ""
+    return (
+        with_unit(written_limit(judgement.limit, judgement.both_signs, powers=_has_powers(result)), result.unit)
+        if judgement
+        else ""
+    )

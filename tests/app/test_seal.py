@@ -231,3 +231,12 @@ def test_a_certificate_waits_for_its_timestamp(lab, plate, as_, settings, timest
     timestamp_server.fault = None
     issuing.issue(certificate.pk)
     assert Certificate.objects.get().status == "valid"
+
+
+def test_a_key_restricted_to_pss_is_refused(lab, as_, tmp_path):
+    for command in (
+        "req -x509 -newkey rsa-pss -nodes -subj /CN=x -keyout key -out certificate",
+        "pkcs12 -export -inkey key -in certificate -passout pass:pw -out file",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    assert "restricted to PSS" in uploaded(as_, (tmp_path / "file").read_bytes())

@@ -126,3 +126,16 @@ def test_the_noise_of_floats_is_no_result():
     source = SOURCE.replace('value = "x / 200"', 'value = "sqrt(x)**2 - x"')
     sheet = {"procedure": "p", "sections": {"s": [{"x": "2.01", "limit": "1", "u": "0.1"}]}}
     assert compute(sheet, load(source)).find("s.0.bare").reported.value == "0.00"
+
+
+def test_a_large_mean_and_limit_have_no_false_digits():
+    sheet = {
+        "procedure": "indication-error",
+        "instrument": {"unit": "Ω", "resolution": "1e11", "limit_kind": "reading", "limit": "1"},
+        "standards": {"reference": {"mpe": "2e11"}},
+        "sections": {"points": [{"point": "1.23456e14", "readings": ["1.235e14", "1.236e14", "1.235e14"]}]},
+    }
+    outcome = compute(sheet)
+    figures, result = outcome.figures["points"][0], outcome.results[0]
+    assert figures.values["indicated"] == figures.means["readings"] == "123530000000000"
+    assert judged_figures(result, "simple").limit == "1230000000000"

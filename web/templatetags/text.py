@@ -85,6 +85,12 @@ def iso(moment: date | None) -> str:
 
 
 @register.filter
+def with_its_end(text: str, length: int) -> str:
+    """Cut in the middle, since the end of a serial number is what tells two instruments apart."""
+    return text if len(text) <= length else f"{text[: length // 3]}…{text[length // 3 + 1 - length :]}"
+
+
+@register.filter
 def item(mapping: Any, key: Any) -> Any:
     return mapping.get(key, "") if mapping else ""
 
