@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import connection, models, transaction
+from django.db import IntegrityError, connection, models, transaction
 from django.utils import timezone
 
+from accounts.editable import Editable
 from accounts.models import AuditEntry, AuditHead, User
-from common.problems import Refusal
+from common.problems import Refusal, stale
 from common.text import say
 
 Change = dict[str, Any]
@@ -27,6 +28,22 @@ def changing() -> Iterator[None]:
         if connection.features.has_select_for_update:
             AuditHead.objects.select_for_update().get_or_create(pk=1)
         yield
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """All reads see the database as it was at the first, and no writer waits."""
+    if connection.in_atomic_block:
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" if connection.vendor == "postgresql" else "BEGIN"
+        )
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
 
 
 def subject_of(instance: models.Model) -> str:
@@ -71,25 +88,43 @@ def shown(change: Change, side: str) -> Any:
 
 
 def save(actor: User | None, instance: models.Model, reason: str = "", under: models.Model | None = None) -> None:
-    """Save a row and log each field that differs from the stored one, in the history of `under` if given."""
+    """Save a row and log each field that differs from the stored one, in the history of `under` if given.
+
+    Raises Refusal where someone else has changed one of the same fields since the row was read.
+    """
     with changing():
         stored = type(instance)._default_manager.filter(pk=instance.pk).first() if instance.pk else None
-        instance.save()
+        if stored and isinstance(instance, Editable):
+            _take_others_changes(instance, stored)
+        try:
+            with transaction.atomic():
+                instance.save()
+        except IntegrityError:  # a form found the name or number free, and it has been taken since
+            raise stale() from None
         changes = []
-        for field in (field for field in instance._meta.concrete_fields if not field.generated):
+        for field in logged_fields(type(instance)):
             old, new = getattr(stored, field.attname, None), getattr(instance, field.attname)
-            if field.name not in _NEVER_LOGGED and old != new and (old or new):
+            if old != new and (old or new):
                 changes.append(change(f"{instance._meta.label_lower}.{field.name}", old, new))
                 if field.is_relation:
                     names = (str(getattr(row, field.name, None) or "") for row in (stored, instance))
                     changes[-1] |= dict(zip(("old_shown", "new_shown"), names, strict=True))
         if changes:
-            name = str(instance) if under else ""
-            log(actor, "changed" if stored else "created", under or instance, _marked(changes, name), reason)
+            marks = {"of": str(instance), "row": instance.pk} if under else {}
+            log(actor, "changed" if stored else "created", under or instance, [one | marks for one in changes], reason)
 
 
-def _marked(changes: list[Change], name: str) -> list[Change]:
-    return [item | {"of": name} for item in changes] if name else changes
+def logged_fields(model: type[models.Model]) -> list["models.Field[Any, Any]"]:
+    return [field for field in model._meta.concrete_fields if not field.generated and field.name not in _NEVER_LOGGED]
+
+
+def _take_others_changes(instance: Editable, stored: models.Model) -> None:
+    own = instance.changed_fields()
+    for name, read in (instance.as_read or {}).items():
+        if (now := getattr(stored, name)) != read:
+            if name in own and getattr(instance, name) != now:
+                raise stale()
+            setattr(instance, name, now)
 
 
 def history(instance: models.Model) -> models.QuerySet[AuditEntry]:

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.append_only import AppendOnly
+from accounts.editable import Editable
 from accounts.numbering import validate_pattern
 from common.hashing import digest
 from common.problems import Refusal
@@ -82,7 +83,7 @@ KEEPERS = (Role.TECHNICIAN, Role.MANAGER)  # of the register
 SIGNERS = (Role.REVIEWER, Role.SIGNATORY)
 
 
-class User(AbstractBaseUser):
+class User(AbstractBaseUser, Editable):
     username = models.CharField(_("User name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
     name = models.CharField(_("Full name"), max_length=100, help_text=_("As printed on records and certificates."))
     position = models.CharField(_("Position"), max_length=100, blank=True)
@@ -121,7 +122,7 @@ class User(AbstractBaseUser):
         return ", ".join(str(role.label) for role in Role if role in self.roles)
 
 
-class Laboratory(models.Model):
+class Laboratory(Editable):
     """The one laboratory that this installation serves."""
 
     name = models.CharField(_("Name"), max_length=200)

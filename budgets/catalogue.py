@@ -14,6 +14,7 @@ from budgets.models import Confirmation, ProcedureSettings, ProcedureVersion
 from common.hashing import digest
 from common.problems import Refusal
 from common.text import say, shorten
+from web.forms import require_unchanged
 
 
 def install_shipped() -> None:
@@ -88,11 +89,14 @@ def confirm(
     limits: dict[str, Any] | None,
     reason: str = "",
     title: str = "",
+    opened_at: str = "",
 ) -> None:
     """`number` and `title` are those of the laboratory's specification."""
     actor.require(Role.MANAGER)
     with audit.changing():
-        confirmation = Confirmation.objects.filter(procedure=version).first() or Confirmation(procedure=version)
+        confirmation = Confirmation.objects.filter(procedure=version).first() or Confirmation()
+        require_unchanged(opened_at, confirmation)
+        confirmation.procedure = version
         confirmation.document_number, confirmation.document_title = number, title
         confirmation.environment_limits = limits
         confirmation.in_force, confirmation.confirmed_by, confirmation.confirmed_on = True, actor, timezone.localdate()
@@ -107,11 +111,14 @@ def revoke(actor: User, version: ProcedureVersion, reason: str) -> None:
             audit.save(actor, confirmation, reason, under=version)
 
 
-def change_settings(actor: User, version: ProcedureVersion, reason: str = "", **values: list[Any]) -> None:
+def change_settings(
+    actor: User, version: ProcedureVersion, reason: str = "", opened_at: str = "", **values: list[Any]
+) -> None:
     """`authorised` is a list of user ids, and `capabilities` a list as on a sheet."""
     actor.require(Role.MANAGER)
     with audit.changing():
         settings = ProcedureSettings.of(version.code)
+        require_unchanged(opened_at, settings, list(values))
         for name, value in values.items():
             setattr(settings, name, value)
         audit.save(actor, settings, reason, under=version)

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.append_only import AppendOnly
+from accounts.editable import Editable
 from accounts.models import User
 from budgets.engine.loading import load_published
 from budgets.engine.procedure import Procedure
@@ -56,7 +57,7 @@ class ProcedureVersion(AppendOnly):
         return local(self.definition.title)
 
 
-class Confirmation(models.Model):
+class Confirmation(Editable):
     """The laboratory's word that a version agrees with the document that it works to."""
 
     procedure = models.OneToOneField(
@@ -82,7 +83,7 @@ class Confirmation(models.Model):
         return self.document_number
 
 
-class ProcedureSettings(models.Model):
+class ProcedureSettings(Editable):
     """What holds for every version of a procedure: who may work to it, and the accredited capabilities."""
 
     code = models.CharField(_("Procedure"), max_length=60, unique=True)
@@ -113,7 +114,7 @@ class OrderedJSONField(models.TextField):
         return self.get_prep_value(self.value_from_object(obj))
 
 
-class SavedBudget(models.Model):
+class SavedBudget(Editable):
     title = models.CharField(_("Title"), max_length=200)
     overview = models.TextField(_("Overview"), blank=True)
     document: Any = OrderedJSONField(_("Model and inputs"))

@@ -8,8 +8,6 @@ import base64
 import json
 import os
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -25,6 +23,7 @@ from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
+from accounts.audit import one_moment
 from accounts.models import StoredFile
 from calibration_site import startup
 from common.problems import Refusal
@@ -42,19 +41,6 @@ def _as_json(value: Any) -> str:
     return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
 
 
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """All reads see the database as it was at the first, and no writer waits."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" if connection.vendor == "postgresql" else "BEGIN"
-        )
-        try:
-            yield
-        finally:
-            cursor.execute("ROLLBACK")
-
-
 def back_up(target: Path) -> list[str]:
     """Returns the files that were damaged or missing. All the rest is backed up regardless."""
     executor = MigrationExecutor(connection)
@@ -65,7 +51,7 @@ def back_up(target: Path) -> list[str]:
     try:
         draft.touch(0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-            with _one_moment():
+            with one_moment():
                 counts = {model._meta.label_lower: _write_table(archive, model) for model in _tables(apps)}
                 files = list(StoredFile.objects.all())
             for file in files:  # a stored file never changes and is never deleted

@@ -76,10 +76,20 @@ def version_of(row: Model, fields: Sequence[str] | None = None) -> str:
     return digest(json.dumps(model_to_dict(row, fields), default=str))[:16]
 
 
+def require_unchanged(opened_at: str, row: Model, fields: Sequence[str] | None = None) -> None:
+    """Call under the write lock. `opened_at` is the row's version on the page that the change was made on, if any."""
+    if opened_at and opened_at != version_of(row, fields):
+        raise stale()
+
+
+def opened_at_field() -> forms.CharField:
+    return forms.CharField(widget=forms.HiddenInput, required=False)
+
+
 class EditForm(forms.ModelForm):
     """A page that was opened before someone else's change cannot undo that change."""
 
-    opened_at = forms.CharField(widget=forms.HiddenInput, required=False)
+    opened_at = opened_at_field()
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

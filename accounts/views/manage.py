@@ -78,9 +78,10 @@ def reset_user(request: Request, pk: int) -> HttpResponse:
 def laboratory(request: Request) -> HttpResponse:
     form = LaboratoryForm(instance=Laboratory.current(), **posted(request))
     if form.is_valid():
-        audit.save(request.user, form.instance)
-        messages.success(request, _("Saved."))
-        return redirect("laboratory")
+        with refusals_on(form):
+            audit.save(request.user, form.instance)
+            messages.success(request, _("Saved."))
+            return redirect("laboratory")
     context = {"public_url": settings.PUBLIC_URL, "local_only": settings.IS_LOCAL_ONLY}
     return form_page(request, _("Laboratory"), form, template="accounts/laboratory.html", **context)
 
