@@ -7,9 +7,11 @@ from accounts.models import STAFF, User
 from budgets.engine.procedure import Environment, Procedure, with_unit
 from budgets.engine.sheet import AMBIENT
 from budgets.models import Confirmation
+from budgets.stored_units import declared_units, entered_units, has_range, with_units
+from common.problems import Refusal
 from common.schema import validate
 from web.fields import FigureField, RowsField
-from web.forms import as_validation_error, local, reason_field
+from web.forms import as_validation_error, local, opened_at_field, reason_field, version_of
 
 _BOUNDS = {"min": _("lowest"), "max": _("highest"), "change_per_hour": _("change per hour")}
 _ALWAYS_STATED = ("temperature_min", "temperature_max", "humidity_max")
@@ -18,10 +20,12 @@ _ALWAYS_STATED = ("temperature_min", "temperature_max", "humidity_max")
 class ConfirmationForm(forms.Form):
     document_number = Confirmation._meta.get_field("document_number").formfield()
     document_title = Confirmation._meta.get_field("document_title").formfield()
+    opened_at = opened_at_field()
 
     def __init__(self, procedure: Procedure, confirmation: Confirmation | None, **options: Any) -> None:
         super().__init__(**options)
         self.procedure = procedure
+        self.initial["opened_at"] = version_of(confirmation or Confirmation())
         limits = (confirmation and confirmation.environment_limits) or procedure.environment.model_dump()
         for name in ("document_number", "document_title"):
             self.initial[name] = getattr(confirmation, name, "")
@@ -60,6 +64,7 @@ class AuthorisationForm(forms.Form):
         label=_("Authorised people"), coerce=int, required=False, widget=forms.CheckboxSelectMultiple
     )
     reason = reason_field(required=False)
+    opened_at = opened_at_field()
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -68,8 +73,11 @@ class AuthorisationForm(forms.Form):
 
 
 class CapabilityForm(forms.Form):
+    opened_at = opened_at_field()
+
     def __init__(self, procedure: Procedure, **options: Any) -> None:
         super().__init__(**options)
+        self.procedure = procedure
         items = [
             (f"{name}.{item}", with_unit(f"{local(section.title)}: {local(result.label)}", result.unit))
             for name, section in procedure.sections.items()
@@ -80,7 +88,9 @@ class CapabilityForm(forms.Form):
             "item": forms.ChoiceField(label=_("Item"), choices=items),
             "low": FigureField(label=_("For points from"), signed=True, required=False),
             "high": FigureField(label=_("For points to"), signed=True, required=False),
+            "point_unit": forms.CharField(label=_("Unit of the points"), max_length=20, required=False),
             "U": FigureField(label="U"),
+            "unit": forms.CharField(label=_("Unit of U"), max_length=20, required=False),
             "relative": FigureField(label=_("Added for each unit of the point"), required=False),
         }
         self.fields["capabilities"] = RowsField(columns, label=_("Accredited capabilities (CMC)"), required=False)
@@ -90,4 +100,15 @@ class CapabilityForm(forms.Form):
         rows: list[dict[str, str]] = self.cleaned_data["capabilities"]
         if any(float(row.get("low", "-inf")) > float(row.get("high", "inf")) for row in rows):
             raise forms.ValidationError(_("The range must end above its start."))
-        return rows
+        return [self._with_units(number, row) for number, row in enumerate(rows, 1)]
+
+    def _with_units(self, number: int, row: dict[str, str]) -> dict[str, str]:
+        declared = declared_units(self.procedure, *row["item"].split(".")) or ("", "")
+        try:
+            return with_units(
+                row, entered_units(declared, row.get("unit", ""), row.get("point_unit", ""), has_range(row))
+            )
+        except Refusal as refusal:
+            column = _("Unit of U") if refusal.path == "unit" else _("Unit of the points")
+            place = {"row": number, "column": column, "cause": local(refusal.text)}
+            raise forms.ValidationError(_("Row %(row)s, %(column)s: %(cause)s") % place) from None

@@ -8,7 +8,7 @@ from common.numbers import plain
 from common.problems import Refusal
 from common.standards import Use, choose_use
 from common.text import say
-from common.units import conversion
+from common.units import conversion, require_conversion
 from instruments.models import Calibration
 
 Figures = dict[str, Any]
@@ -32,14 +32,17 @@ def _comparable(calibration: Calibration) -> dict[object, Decimal]:
 
 
 def as_on_sheet(calibration: Calibration, unit: str, preferred: Use) -> Figures:
-    """In `unit`. `preferred` is how the procedure would use it where the register leaves that open."""
+    """`preferred` is how the procedure would use it where the register leaves that open.
+
+    The figures are in `unit` where a decimal factor leads there. Otherwise they name their own, and the engine
+    converts them as fractions.
+    """
     standard = calibration.standard
+    require_conversion(standard.unit, unit or standard.unit, standard)
     factor = conversion(standard.unit, unit or standard.unit)
-    if factor is None:
-        raise Refusal(say("{name} is in {own}, and {unit} is needed.", name=standard, own=standard.unit, unit=unit))
 
     def scaled(figure: str | Decimal) -> str:
-        return plain(Decimal(figure) * factor)
+        return plain(Decimal(figure) * (factor or 1))
 
     has_mpe = bool(calibration.mpe or calibration.mpe_relative)
     use = choose_use(standard.use, preferred, has_mpe, bool(calibration.U or calibration.points))
@@ -51,7 +54,7 @@ def as_on_sheet(calibration: Calibration, unit: str, preferred: Use) -> Figures:
         "resolution": standard.resolution,
         "drift": standard.drift if drift is None else plain(drift),
     }
-    figures: Figures = {"name": str(standard), "use": use}
+    figures: Figures = {"name": str(standard), "use": use} | ({} if factor else {"unit": standard.unit})
     figures |= {key: scaled(figure) for key, figure in in_unit.items() if figure}
     figures |= {key: figure for key in ("k", "mpe_relative") if (figure := getattr(calibration, key))}
     if standard.range_low:
@@ -61,10 +64,23 @@ def as_on_sheet(calibration: Calibration, unit: str, preferred: Use) -> Figures:
     return figures
 
 
+def as_found(calibration: Calibration, unit: str, preferred: Use) -> Figures:
+    """With the value or corrections that showed it to be out of tolerance, even if it is used at its nominal value."""
+    figures = as_on_sheet(calibration, unit, preferred)
+    if calibration.value:
+        factor = conversion(calibration.standard.unit, unit or calibration.standard.unit)
+        figures["value"] = plain(Decimal(calibration.value) * (factor or 1))
+    return figures | ({"use": "certified"} if calibration.points else {})
+
+
 def combined(parts: Sequence[Figures]) -> Figures:
     """Weights used together. Their errors are correlated, so MPEs and uncertainties add plainly."""
     if len(parts) == 1:
         return parts[0]
+    if len({part.get("unit") for part in parts}) > 1:
+        raise Refusal(
+            say("Standards used together must be registered in decimal multiples of the record's unit, or in one unit.")
+        )
 
     def total(key: str) -> str:
         for part in parts:
@@ -73,6 +89,7 @@ def combined(parts: Sequence[Figures]) -> Figures:
         return plain(sum((Decimal(part[key]) for part in parts), Decimal(0)))
 
     figures: Figures = {"name": " + ".join(part["name"] for part in parts), "value": total("value")}
+    figures |= {"unit": parts[0]["unit"]} if "unit" in parts[0] else {}
     if all(part["use"] == "nominal" for part in parts):
         return figures | {"use": "nominal", "mpe": total("mpe")}
     if any(part["use"] == "nominal" for part in parts):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from common.numbers import fold
+from common.units import unit_of
 
 _SERIAL = "出厂编号|编号|序列号|出厂号|仪器编号|器具编号|机身号|serial number|serial|serial no|serial nr|s/n|sn"
 _MODEL = "型号规格|型号|规格型号|规格|型号/规格|规格/型号|model|type|model no|model number"
@@ -80,7 +81,8 @@ def field_of(kind: str, header: str) -> str | None:
     """A name may carry a note in brackets, or stand in both languages."""
     fields, text = _FIELDS[kind], fold(header)
     bare = re.sub(r"\(.*?\)", "", text)
-    spellings = [text, bare, re.sub(r"[ -~\s]", "", bare)]
+    name, _, unit = bare.partition("/")
+    spellings = [text, bare, name if unit_of(unit.strip()).is_known else bare, re.sub(r"[ -~\s]", "", bare)]
     field = next((fields[_key(spelling)] for spelling in spellings if _key(spelling) in fields), None)
     if field == "interval_months" and re.search(r"\((?!个?月\)|months?\)).*\)", text, re.IGNORECASE):
         return None  # in years or weeks

@@ -7,7 +7,7 @@ from fractions import Fraction
 from common.numbers import fold, plain, significant
 from common.problems import Refusal
 from common.text import say, shorten
-from common.units import conversion
+from common.units import find_conversion, unit_of
 from tabular.numerals import read_unit
 
 _NUMBER = r"[+-]?\d+(?:\.\d+)?"
@@ -20,18 +20,26 @@ def header_notes(header: str) -> tuple[str, str]:
     k = re.search(rf"k *= *({_NUMBER})", text)
     words = re.findall(r"J/g|[^\s()\[\],;/±=\u4e00-\u9fff]+", text)
     units = (word for word in words if word == "s" or (read_unit(word) and word not in ("K", "k")))
-    return next(units, ""), k[1] if k else ""
+    return _stated_unit(text) or next(units, ""), k[1] if k else ""
 
 
-def in_unit(text: str, unit: str) -> str:
+def _stated_unit(header: str) -> str:
+    """A unit that stands alone in brackets or after a slash, as in `U / mK`, `分辨力(K)` or `修正值（毫克）`."""
+    for note in re.findall(r"[(\[]([^()\[\]]*)[)\]]|/([^()\[\]]+)$", header):
+        for part in re.split("[,;]", note[0] or note[1]):
+            if (word := re.sub(r"^(±|单位:?|unit:?|in )", "", part.strip()).strip()) and unit_of(word).is_known:
+                return word
+    return ""
+
+
+def in_unit(text: str, unit: str, is_difference: bool = False) -> str:
     """`0.16 mg` as a figure in `unit`. Anything else is left for the form to judge."""
     match = re.fullmatch(rf"±? ?({_NUMBER}) ?({_UNIT})?", fold(text))
     if not match or re.match(r"[eE][+-]?\d", match[2] or ""):
         return text
-    factor = conversion(match[2], unit) if match[2] else Decimal(1)
-    if factor is None:
+    if (conversion := find_conversion(match[2] or unit, unit)) is None or (match[2] and not unit):
         raise Refusal(say("“{value}” is not a number in {unit}.", value=shorten(text), unit=unit))
-    return plain(Decimal(match[1]) * factor)
+    return plain((conversion.without_offset if is_difference else conversion).decimal(Decimal(match[1])))
 
 
 def as_fraction(text: str) -> str:

@@ -13,7 +13,7 @@ from accounts.models import KEEPERS, User
 from common.numbers import fold
 from common.problems import Refusal
 from common.text import say, shorten
-from common.units import canonical_unit
+from common.units import registered_unit
 from instruments import list_figures, register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
 from instruments.list_reading import Line, Listing
@@ -22,6 +22,7 @@ from tabular.times import parse_date
 from web.forms import local
 
 _FIGURES = ("range_low", "range_high", "nominal", "resolution", "drift", "value", "U", "mpe", "at", "correction")
+_VALUES = ("range_low", "range_high", "nominal", "value", "at")  # the other figures are differences
 _DATES = ("calibrated_on", "valid_until")
 _NOTHING = ("/", "-", "—", "--", "n/a", "N/A")
 
@@ -116,7 +117,7 @@ class _Importer:
                     parts = split(re.sub(r"MPE ±[^;]*%\)?", "", cell) if "mpe_relative" in data else cell)
                     data, source = parts | data, dict.fromkeys(parts, key) | source
             notes = {own: list_figures.header_notes(self.columns[source[own]]) for own in data}
-            data["unit"] = canonical_unit(data.get("unit") or notes.get("range_high", notes.get("nominal", ("",)))[0])
+            data["unit"] = registered_unit(data.get("unit") or notes.get("range_high", notes.get("nominal", ("",)))[0])
             if "U" in data and notes["U"][1]:
                 data.setdefault("k", notes["U"][1])
             if data.get("mpe", "").endswith(("s/d", "ppm")):
@@ -124,7 +125,9 @@ class _Importer:
             for key in data.keys() & {*_FIGURES, "mpe_relative"}:
                 figure = data[key].strip() + (notes[key][0] if data[key].strip()[-1].isdigit() else "")
                 data[key] = (
-                    list_figures.in_unit(figure, data["unit"]) if key in _FIGURES else list_figures.as_fraction(figure)
+                    list_figures.in_unit(figure, data["unit"], key not in _VALUES)
+                    if key in _FIGURES
+                    else list_figures.as_fraction(figure)
                 )
             for key in data.keys() & _DATES:
                 data[key] = parse_date(data[key], self.dates).isoformat()

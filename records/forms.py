@@ -5,12 +5,13 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from budgets.catalogue import confirmation_of, current_versions
+from budgets.catalogue import confirmation_of, current_versions, find_version
 from budgets.engine.procedure import with_unit
+from budgets.stored_units import declared_units, entered_units
 from instruments.forms import SignedFigure
 from instruments.models import Study
 from web.fields import SeriesField
-from web.forms import DateInput, local
+from web.forms import DateInput, local, refusals_on
 
 
 class NewRecordForm(forms.Form):
@@ -64,10 +65,14 @@ class StudyForm(forms.ModelForm):
 
     class Meta:
         model = Study
-        fields = ["instrument_model", "low", "high", "readings", "performed_on", "valid_until"]
+        fields = ["instrument_model", "low", "high", "point_unit", "readings", "unit", "performed_on", "valid_until"]
         widgets = {"performed_on": DateInput, "valid_until": DateInput}
         field_classes: dict[str, Any] = {"low": SignedFigure, "high": SignedFigure}
-        help_texts = {"high": _("The set point, nominal value or load. For one point, give it twice.")}
+        help_texts = {
+            "high": _("The set point, nominal value or load. For one point, give it twice."),
+            "unit": _("Blank: the procedure's own, where it fixes one."),
+            "point_unit": _("Blank: as the readings, or the procedure's own."),
+        }
 
     def clean(self) -> dict[str, Any] | None:
         data = self.cleaned_data
@@ -79,4 +84,19 @@ class StudyForm(forms.ModelForm):
             if data["performed_on"] > timezone.localdate():
                 self.add_error("performed_on", _("This date is in the future."))
             self.instance.procedure_code, self.instance.section, self.instance.field = data["subject"].split(".")
+            clean_study_units(self, self.instance)
         return super().clean()
+
+
+class StudyUnitsForm(forms.Form):
+    unit = forms.CharField(label=_("Unit of the readings"), max_length=20)
+    point_unit = forms.CharField(
+        label=_("Unit of the points"), max_length=20, required=False, help_text=StudyForm.Meta.help_texts["point_unit"]
+    )
+
+
+def clean_study_units(form: forms.BaseForm, study: Study) -> None:
+    data = form.cleaned_data
+    declared = declared_units(find_version(study.procedure_code).definition, study.section, study.field) or ("{}", "{}")
+    with refusals_on(form):
+        data["unit"], data["point_unit"] = entered_units(declared, data["unit"], data["point_unit"])

@@ -8,12 +8,14 @@ from statistics import fmean, median
 
 from scipy.special import stdtrit
 
-from budgets.engine.outcome import Outcome, Result
+from budgets.engine.outcome import Outcome
 from budgets.engine.procedure import Procedure
 from common.hashing import digest
-from common.numbers import decimals_of, parse_decimal, plain
+from common.numbers import decimals_of, parse_decimal, plain, significant
 from common.problems import Problem, Refusal
 from common.text import Text, say
+from records.comparable import errors_by_point as errors_by_point
+from records.comparable import placed_errors
 from records.figures import result_path
 from records.models import Record, SeriesPrint, State
 from records.sheets import Sheet, cell_path
@@ -148,9 +150,7 @@ def distinct(problems: Iterable[Problem]) -> list[Problem]:
 
 def review_hints(record: Record, sheet: Sheet, outcome: Outcome) -> list[Problem]:
     """All that a reviewer is told, comparisons with other records included."""
-    lineage = [record]
-    while lineage[-1].amends:
-        lineage.append(lineage[-1].amends)
+    lineage = record.lineage()
     own = [*odd_readings(record.procedure.definition, sheet), *beyond_limits(sheet, outcome), *other_procedure(record)]
     return [*own, *_copies(record, sheet, lineage), *_jumps(record, sheet, outcome, lineage)]
 
@@ -174,24 +174,25 @@ def _jumps(record: Record, sheet: Sheet, outcome: Outcome, lineage: list[Record]
     )
     if last is None or last.snapshot is None:
         return
-    before = errors_by_point(last.snapshot.content.outcome, "as_left")
-    for key, now in errors_by_point(outcome, "as_found").items():
-        if (then := before.get(key)) and abs(now.value - then.value) > math.hypot(now.U or 0, then.U or 0):
+    before = placed_errors(
+        last.procedure.definition, last.snapshot.content.sheet, last.snapshot.content.outcome, "as_left"
+    )
+    errors = placed_errors(record.procedure.definition, sheet, outcome, "as_found")
+    units = {(error.result.section, error.result.item): (error.result.unit, error.point_unit) for error in errors}
+    comparable = {
+        (*item, seen[1]): (error.result, seen[0])
+        for error in before
+        if (item := (error.result.section, error.result.item)) in units and (seen := error.seen_in(*units[item]))
+    }
+    for error in errors:
+        now, at = error.result, "" if error.at is None else significant(error.at)
+        then, factor = comparable.get((now.section, now.item, at), (None, 1))
+        if then and abs(now.value - then.value * factor) > math.hypot(now.U or 0, (then.U or 0) * factor):
             text = say(
-                "{name} was {old} {unit} on {day} and is {new} {unit} now, more than their uncertainties explain.",
+                "{name} was {old} on {day} and is {new} now, more than their uncertainties explain.",
                 name=now.label,
-                old=then.printed,
-                new=now.printed,
-                unit=now.unit,
+                old=f"{then.printed} {then.unit}",
+                new=f"{now.printed} {now.unit}",
                 day=last.calibrated_on,
             )
             yield _hint("jump", cell_path(sheet, f"sections.{now.section}.{now.point}"), text)
-
-
-def errors_by_point(outcome: Outcome, phase: str) -> dict[tuple[str, str, float | None], Result]:
-    """Indication errors by section, item and point. Where there was an adjustment, those of `phase`."""
-    errors = [r for r in outcome.results if r.kind == "error" and r.point is not None and r.U is not None]
-    found = {}
-    for result in sorted(errors, key=lambda r: r.phase == phase):
-        found[result.section, result.item, outcome.figures[result.section][result.point or 0].at] = result
-    return found

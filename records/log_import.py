@@ -1,7 +1,7 @@
 """Taking a point's readings from a logger's export. The original file stays with the record."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import lru_cache
 
@@ -12,7 +12,7 @@ from common.hashing import digest
 from common.numbers import parse_decimal, plain, significant
 from common.problems import InputError, Refusal
 from common.text import Text, say
-from common.units import canonical_unit
+from common.units import Conversion, find_conversion
 from records import editing, wiring
 from records.cells import Addresses, under
 from records.evaluation import evaluate
@@ -71,8 +71,9 @@ class Target:
         self.key, self.spec = fillable[0]
         self.columns: dict[str, Text | str] = {}
         self.optional: set[str] = set()
+        self.converted: dict[str, None] = {}  # the logger's units that differ from the record's
         if self.spec.ramp:
-            self.unit = self.section.fields[self.spec.ramp.start].unit
+            self.unit = Addresses(procedure, record.cells).unit(self.section.fields[self.spec.ramp.start].unit)
             self.columns[self.key] = say("Channel")
             return
         self.unit = Addresses(procedure, record.cells).unit(self.spec.unit)
@@ -112,17 +113,23 @@ class Target:
             raise Refusal(say("Choose the logger's channel for each position."), "unmapped")
         if len({channel.name for channel in chosen.values()}) < len(chosen):
             raise Refusal(say("One channel is chosen for two positions."))
-        for channel in chosen.values():
-            if channel.unit and canonical_unit(channel.unit) != canonical_unit(self.unit):
-                text = say(
-                    "Channel {name} is in {own}, and the record needs {unit}. Export it again in {unit}.",
-                    name=channel.name,
-                    own=channel.unit,
-                    unit=self.unit,
-                )
-                raise Refusal(text, "unit")
         self._wiring(mapping)
-        return chosen
+        return {column: self._in_unit(channel) for column, channel in chosen.items()}
+
+    def _in_unit(self, channel: Channel) -> Channel:
+        if (conversion := find_conversion(channel.unit or self.unit, self.unit)) is None:
+            text = say(
+                "Channel {name} is in {own}, and the record needs {unit}. Export it again in {unit}.",
+                name=channel.name,
+                own=channel.unit,
+                unit=self.unit,
+            )
+            raise Refusal(text, "unit")
+        if conversion == Conversion():
+            return channel
+        self.converted[channel.unit or ""] = None
+        converted = {text: plain(conversion.decimal(Decimal(text))) for text in set(channel.values) if text}
+        return replace(channel, unit=self.unit, values=[text and converted[text] for text in channel.values])
 
     def _wiring(self, mapping: dict[str, str]) -> dict[str, str]:
         """The record's cells that say which channel's corrections each position takes, as this mapping has it."""
@@ -143,6 +150,13 @@ class Target:
 
     def take(self, seconds: list[float], chosen: dict[str, Channel], start: float | None) -> Taken:
         """With no `start`, the window is proposed."""
+        taken = self._take(seconds, chosen, start)
+        if self.converted:
+            units = {"own": ", ".join(self.converted), "unit": self.unit}
+            taken.summary = say("{summary}, converted from {own} to {unit}", summary=taken.summary, **units)
+        return taken
+
+    def _take(self, seconds: list[float], chosen: dict[str, Channel], start: float | None) -> Taken:
         if self.spec.ramp:
             return self._ramp(self.spec, seconds, chosen[self.key], start or 0)
         plan, channels = sampling.Plan(self.count, float(self.spec.interval or 0)), list(chosen.values())

@@ -1,13 +1,16 @@
 """The standards and kept studies that a record's form offers."""
 
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from django.utils.translation import gettext as _
 
 from budgets.engine.procedure import FieldSpec, Role
-from common.units import conversion
+from common.numbers import significant
+from common.units import find_conversion
 from instruments.models import Standard, Study
+from records import kept_studies
 from records.cells import NO_LOAD
 from records.evaluation import Evaluation
 from records.form import Option
@@ -29,25 +32,26 @@ class RegisterOptions:
         """Those in use whose unit and kind fit."""
         offered = []
         for standard in self._standards:
-            factor = conversion(standard.unit, unit or standard.unit)
+            found = find_conversion(standard.unit, unit or standard.unit)
             value = standard.own_value
-            fits = factor and standard.status == Standard.Status.IN_USE and bool(value) == spec.has_value
+            fits = found and standard.status == Standard.Status.IN_USE and bool(value) == spec.has_value
             if fits or str(standard.pk) in picked.split():
                 expired = "" if standard.calibration_on(self.day) else _(" (not valid on this date)")
                 short = f"{standard.nominal} {standard.unit}" if standard.nominal else standard.name
                 option = Option(str(standard.pk), f"{standard}{expired}", {"short": short})
-                offered.append((Decimal(value or 0) * (factor or 0), option))
+                offered.append((found.value(Fraction(Decimal(value or 0))) if found else Fraction(0), option))
         options = [option for _value, option in sorted(offered, key=lambda pair: pair[0])]
         no_load = Option(NO_LOAD, _("No load"), {"short": _("No load")})
         return [no_load, *options] if getattr(spec, "combine", False) else options
 
     def studies(self, section: str, name: str, picked: str) -> list[Option]:
         """The page hides those whose span does not hold the point, since the point changes as it is typed."""
-        return [
-            Option(
-                str(study.pk), f"{study} · {study.span} · {study.performed_on}", {"low": study.low, "high": study.high}
-            )
-            for study in self._studies
-            if (study.section, study.field) == (section, name)
-            and (study.holds_for(self.record.instrument.model, self.day) or str(study.pk) == picked)
-        ]
+        offered = []
+        for study in self._studies:
+            if (study.section, study.field) == (section, name):
+                span = kept_studies.span_on(self.record, study)
+                if (span and study.holds_for(self.record.instrument.model, self.day)) or str(study.pk) == picked:
+                    label = f"{study} · {study.span} · {study.performed_on}"
+                    low, high = (significant(end, 15) for end in span) if span else (study.low, study.high)
+                    offered.append(Option(str(study.pk), label, {"low": low, "high": high}))
+        return offered

@@ -25,5 +25,6 @@ urlpatterns = [
     path("studies/new/", studies.new_study, name="new_study"),
     path("studies/<int:pk>/", studies.study, name="study"),
     path("studies/<int:pk>/approve/", studies.approve_study, name="approve_study"),
+    path("studies/<int:pk>/units/", studies.study_units, name="study_units"),
     path("studies/<int:pk>/withdraw/", studies.withdraw_study, name="withdraw_study"),
 ]

@@ -1,5 +1,7 @@
 """Reading, confirming and setting up procedures."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,10 +13,12 @@ from accounts.models import STAFF, Role, User
 from budgets import catalogue
 from budgets.engine.conditions import describe_environment
 from budgets.engine.procedure import Environment
+from budgets.engine.unit_checks import unit_problems
 from budgets.forms import AuthorisationForm, CapabilityForm, ConfirmationForm
 from budgets.models import ProcedureSettings, ProcedureVersion
+from budgets.stored_units import StoredUnits
 from web.downloads import file_response
-from web.forms import ReasonForm, named, posted
+from web.forms import ReasonForm, named, posted, refusals_on, version_of
 from web.pages import Column, StrOrPromise, form_page, list_page, own_page
 
 COLUMNS = [
@@ -41,14 +45,15 @@ def procedures(request: Request) -> HttpResponseBase:
 def procedure(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
     confirmation, settings = catalogue.confirmation_of(version), ProcedureSettings.of(version.code)
-    limits = confirmation and confirmation.environment_limits
+    limits, units = confirmation and confirmation.environment_limits, StoredUnits(version.code)
     context = {
         "version": version,
         "procedure": version.definition,
         "confirmation": confirmation,
         "environment": describe_environment(Environment.model_validate(limits or version.definition.environment)),
         "authorised": User.objects.filter(pk__in=settings.authorised, is_active=True),
-        "capabilities": settings.capabilities,
+        "capabilities": [units.capability(row) or row for row in settings.capabilities],
+        "unit_warnings": list(unit_problems(version.definition)),
         "versions": ProcedureVersion.objects.filter(code=version.code),
         "history": history.recent(version),
     }
@@ -68,9 +73,12 @@ def confirm(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         data = form.cleaned_data
         number, title = data.get("document_number", ""), data.get("document_title", "")
-        catalogue.confirm(request.user, version, number, data["limits"], data.get("reason", ""), title)
-        messages.success(request, _("The procedure is confirmed."))
-        return redirect(version) if ProcedureSettings.of(version.code).authorised else redirect("authorise", pk)
+        with refusals_on(form):
+            catalogue.confirm(
+                request.user, version, number, data["limits"], data.get("reason", ""), title, data["opened_at"]
+            )
+            messages.success(request, _("The procedure is confirmed."))
+            return redirect(version) if ProcedureSettings.of(version.code).authorised else redirect("authorise", pk)
     context = {"procedure": version.definition, "submit": _("Confirm"), "back": version.get_absolute_url()}
     return form_page(request, named(_("Confirm"), version.title), form, template="budgets/confirm.html", **context)
 
@@ -96,7 +104,7 @@ def revoke(request: Request, pk: int) -> HttpResponse:
 @allow(Role.MANAGER)
 def authorise(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
-    form = AuthorisationForm(initial={"authorised": ProcedureSettings.of(version.code).authorised}, **posted(request))
+    form = AuthorisationForm(initial=_as_it_stands(version, "authorised"), **posted(request))
     intro = _("Only these people may submit, check or approve records under this procedure.")
     return _change_settings(request, version, form, _("Authorise people"), intro)
 
@@ -104,10 +112,16 @@ def authorise(request: Request, pk: int) -> HttpResponse:
 @allow(Role.MANAGER)
 def capabilities(request: Request, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
-    initial = {"capabilities": ProcedureSettings.of(version.code).capabilities}
+    initial, units = _as_it_stands(version, "capabilities"), StoredUnits(version.code)
+    initial["capabilities"] = [units.capability(row) or row for row in initial["capabilities"]]
     form = CapabilityForm(version.definition, initial=initial, **posted(request))
     intro = _("The reported U is never below these. Leave the range blank where a figure holds at every point.")
     return _change_settings(request, version, form, _("Capabilities (CMC)"), intro)
+
+
+def _as_it_stands(version: ProcedureVersion, setting: str) -> dict[str, Any]:
+    settings = ProcedureSettings.of(version.code)
+    return {setting: getattr(settings, setting), "opened_at": version_of(settings, [setting])}
 
 
 def _change_settings(
@@ -118,7 +132,8 @@ def _change_settings(
     intro: StrOrPromise,
 ) -> HttpResponse:
     if form.is_valid():
-        catalogue.change_settings(request.user, version, **form.cleaned_data)
-        messages.success(request, _("Saved."))
-        return redirect(version)
+        with refusals_on(form):
+            catalogue.change_settings(request.user, version, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect(version)
     return form_page(request, named(action, version.title), form, intro=intro, back=version.get_absolute_url())

@@ -11,12 +11,13 @@ from django.views.decorators.http import require_POST
 
 from accounts import history
 from accounts.access import Request, allow
-from accounts.models import KEEPERS, STAFF
+from accounts.models import KEEPERS, STAFF, Role
 from budgets.engine.uncertainty import bessel
 from instruments import register
 from instruments.models import Study
-from records.forms import StudyForm, study_subjects
-from web.forms import ReasonForm, named, posted, refusals_as_messages
+from records.forms import StudyForm, StudyUnitsForm, clean_study_units, study_subjects
+from records.kept_studies import units_of
+from web.forms import ReasonForm, named, posted, refusals_as_messages, refusals_on
 from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
 
 
@@ -36,6 +37,7 @@ def study_columns() -> list[Column]:
         Column(_("Instrument model"), "instrument_model"),
         Column(_("Point"), "span"),
         Column(_("Readings"), lambda row: " ".join(row.readings), on_page=False),
+        Column(_("Unit of the readings"), "unit", on_page=False),
         Column(_("Performed on"), "performed_on"),
         Column(_("Valid until"), "valid_until"),
         Column(_("Status"), lambda row: _standing(row)[0], badge=lambda row: _standing(row)[1]),
@@ -66,6 +68,7 @@ def study(request: Request, pk: int) -> HttpResponse:
         "facts": [(column.label, str(column.of(found))) for column in study_columns()[1:]],
         "scatter": bessel([Fraction(reading) for reading in found.readings]),
         "may_approve": request.user.has_role(*register.STUDY_APPROVERS) and found.author != request.user,
+        "lacks_unit": units_of(found) is None,
         "history": history.recent(found),
     }
     return render(request, "records/study.html", context)
@@ -78,6 +81,20 @@ def approve_study(request: Request, pk: int) -> HttpResponse:
     with refusals_as_messages(request):
         register.approve_study(request.user, found)
     return redirect(found)
+
+
+@allow(Role.MANAGER)
+def study_units(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Study, pk=pk)
+    form = StudyUnitsForm(**posted(request))
+    if form.is_valid():
+        clean_study_units(form, found)
+    if form.is_valid():
+        with refusals_on(form):
+            register.give_study_units(request.user, found, **form.cleaned_data)
+            return redirect(found)
+    intro = f"{found.instrument_model} · {found.span} · {' '.join(found.readings)}"
+    return form_page(request, named(_("Give the unit"), found), form, intro=intro, back=found.get_absolute_url())
 
 
 @allow(*STAFF)

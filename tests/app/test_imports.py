@@ -56,13 +56,13 @@ def test_readings_are_taken_and_the_file_stays(lab, plate, as_):
 @pytest.mark.parametrize(
     ("content", "choices", "cause"),
     [
-        (log(" (°F)"), MAPPING, "is in ℉, and the record needs ℃"),
+        (log(" (kPa)"), MAPPING, "is in kPa, and the record needs ℃"),
         (log(""), MAPPING, "Confirm the unit"),
         (log(), MAPPING | {"channel_1": "CH1"}, "two positions"),
         (log(), MAPPING | {"start": "0:30:00"}, "no row near 0:50:00"),
         (log().replace("200.214", "OVER"), MAPPING | {"start": "0:12:00"}, "CH2 has no reading at 0:14:00"),
     ],
-    ids=["fahrenheit", "no unit", "twice", "short", "over range"],
+    ids=["another quantity", "no unit", "twice", "short", "over range"],
 )
 def test_nothing_doubtful_is_taken(plate, as_, content, choices, cause):
     client, before = as_("technician"), dict(plate.cells)
