@@ -1,6 +1,7 @@
 """The home page, which shows each person what waits for them."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from django.conf import settings
@@ -8,6 +9,7 @@ from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.access import PUBLIC, Request, allow
@@ -15,15 +17,17 @@ from accounts.models import KEEPERS, SIGNERS, Laboratory, Role, User
 from authoring import drafting
 from authoring.models import Draft
 from authoring.views import DRAFT_COLUMNS
-from budgets.catalogue import confirmation_of, current_versions
+from budgets.catalogue import confirmation_of, current_versions, find_version
 from budgets.models import ProcedureSettings
+from budgets.stored_units import StoredUnits
 from certificates import readiness
 from certificates.due import certificates_due
 from certificates.models import Certificate, CopyState, Status
+from certificates.views.cases import CASE_COLUMNS
 from certificates.views.certificates import certificate_columns, visible
 from instruments import register
 from instruments.due import standards_due, warning_horizon
-from instruments.models import Instrument, Standard, Study
+from instruments.models import Finding, Instrument, Standard, Study
 from instruments.views.standards import standard_columns
 from records.models import Record, State
 from records.search import with_names
@@ -56,8 +60,22 @@ def home(request: Request) -> HttpResponse:
     }
     if user.has_role(Role.MANAGER):
         context["seal_problems"] = readiness.seal_problems()
+        context["without_units"] = list(_without_units())
         context["copies_needed"] = Certificate.objects.filter(copy_state=CopyState.NEEDED).exists()
     return render(request, "home.html", context)
+
+
+def _without_units() -> Iterator[tuple[str, str]]:
+    """The CMCs and studies of release 0.1.0 that stop a record until they have a unit, each with its page."""
+    for settings_row in ProcedureSettings.objects.exclude(capabilities=[]):
+        units = StoredUnits(settings_row.code)
+        if not all(map(units.capability, settings_row.capabilities)):
+            yield f"CMC · {settings_row.code}", reverse("capabilities", args=[find_version(settings_row.code).pk])
+    in_date = Study.objects.filter(unit="", point_unit="", withdrawn=False, valid_until__gte=timezone.localdate())
+    by_procedure = cache(StoredUnits)
+    for study in in_date.order_by("id"):
+        if by_procedure(study.procedure_code).of(study.section, study.field, "", "") is None:
+            yield str(study), reverse("study_units", args=[study.pk])
 
 
 def _panel(title: str, rows: Any, columns: list[Column], more: str, empty: str = "", **extra: Any) -> Panel:
@@ -81,6 +99,9 @@ def _customer_panels(user: User) -> Iterator[Panel]:
 
 def _staff_panels(user: User) -> Iterator[Panel]:
     certificates, horizon = certificate_columns(user), warning_horizon()
+    if user.has_role(Role.MANAGER):
+        open_cases = Finding.objects.filter(closed_on=None).select_related("standard").order_by("id")
+        yield _panel(_("Standards out of tolerance"), open_cases, CASE_COLUMNS, reverse("cases"))
     stuck = visible(user).filter(status=Status.PENDING, failures__gt=0).order_by("id")
     yield _panel(
         _("Certificates that could not be issued"), stuck, certificates, reverse("certificates") + "?status=pending"

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from certificates.views import batches, certificates, copies, instruments, public, seal
+from certificates.views import batches, cases, certificates, copies, instruments, public, seal
 
 urlpatterns = [
     path("certificates/", certificates.certificates, name="certificates"),
@@ -18,6 +18,10 @@ urlpatterns = [
     path("instruments/mine/", instruments.my_instruments, name="my_instruments"),
     path("instruments/<int:pk>/", instruments.instrument, name="instrument"),
     path("standards/<int:pk>/impact/", instruments.impact, name="impact"),
+    path("cases/", cases.case_list, name="cases"),
+    path("cases/<int:pk>/", cases.case, name="case"),
+    path("cases/<int:pk>/revise/", cases.revise_case, name="revise_case"),
+    path("cases/<int:pk>/close/", cases.close_case, name="close_case"),
     path("due/", instruments.due, name="due"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/new/", batches.new_batch, name="new_batch"),

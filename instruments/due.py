@@ -2,11 +2,11 @@
 
 from datetime import date, timedelta
 
-from django.db.models import Max
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 
 from accounts.models import Laboratory
-from instruments.models import Standard
+from instruments.models import Calibration, Standard
 
 
 def warning_horizon() -> date:
@@ -14,5 +14,7 @@ def warning_horizon() -> date:
 
 
 def standards_due(by: date) -> list[Standard]:
-    in_use = Standard.objects.filter(status=Standard.Status.IN_USE).annotate(due=Max("calibrations__valid_until"))
-    return list(in_use.filter(due__lte=by).order_by("due").prefetch_related("calibrations"))
+    newest = Calibration.objects.filter(standard=OuterRef("pk")).order_by("-calibrated_on", "-id")
+    in_use = Standard.objects.filter(status=Standard.Status.IN_USE)
+    dated = in_use.annotate(due=Subquery(newest.values("valid_until")[:1]))
+    return list(dated.filter(due__lte=by).order_by("due").prefetch_related("calibrations"))

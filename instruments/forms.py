@@ -11,10 +11,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.uploads import keep_scan
-from common.units import canonical_unit
-from instruments.models import Calibration, Customer, Instrument, Standard
+from common.units import registered_unit
+from instruments.models import Calibration, Customer, Finding, Instrument, Standard
 from web.fields import FigureField, RowsField
-from web.forms import DateInput, EditForm, Upload, as_validation_error, reason_field
+from web.forms import DateInput, EditForm, Upload, as_validation_error, opened_at_field, reason_field
 
 SignedFigure = partial(FigureField, signed=True)
 
@@ -59,7 +59,7 @@ class StandardForm(EntryForm):
         field_classes |= dict.fromkeys(["resolution", "drift"], FigureField)
 
     def clean_unit(self) -> str:
-        return canonical_unit(self.cleaned_data["unit"])
+        return registered_unit(self.cleaned_data["unit"])
 
     def clean(self) -> dict[str, Any] | None:
         data = self.cleaned_data
@@ -134,5 +134,29 @@ def _coverage_factor(k: str) -> str:
 
 class StatusForm(forms.Form):
     status = forms.ChoiceField(label=_("Status"), choices=Standard.Status.choices, widget=forms.RadioSelect)
-    since = forms.DateField(label=_("Since"), widget=DateInput, initial=timezone.localdate)
+    since = forms.DateField(
+        label=_("Since"),
+        widget=DateInput,
+        required=False,
+        help_text=_(
+            "Blank means today. For a standard out of tolerance, give the first day on which it may have been wrong; "
+            "blank then means the day of its last calibration."
+        ),
+    )
     reason = reason_field()
+    opened_at = opened_at_field()
+
+
+class FindingForm(EditForm):
+    reason = reason_field()
+
+    class Meta:
+        model = Finding
+        fields = ["since", "new_figures"]
+        widgets = {"since": DateInput}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        choice: Any = self.fields["new_figures"]
+        choice.queryset = self.instance.standard.calibrations.all()
+        choice.label_from_instance = lambda calibration: f"{calibration.calibrated_on} · {calibration}"

@@ -11,15 +11,17 @@ from django.db.models.functions import Concat
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.editable import Editable
 from accounts.models import Role, User, optional_file
 from common.numbers import plain
+from common.text import Text, say
 
 
 def figure(label: Any, help_text: Any = "") -> Any:
     return models.CharField(label, max_length=50, blank=True, help_text=help_text)
 
 
-class Customer(models.Model):
+class Customer(Editable):
     name = models.CharField(_("Name"), max_length=200, unique=True)
     address = models.CharField(_("Address"), max_length=300)
     contact = models.CharField(_("Contact"), max_length=100, blank=True)
@@ -36,7 +38,7 @@ class Customer(models.Model):
         return reverse("customer", args=[self.pk])
 
 
-class Contact(models.Model):
+class Contact(Editable):
     """Which customer a login belongs to."""
 
     user = models.OneToOneField(User, models.PROTECT, related_name="contact", verbose_name=_("User name"))
@@ -52,7 +54,7 @@ class Instruments(models.QuerySet["Instrument"]):
         return self.filter(customer=user.contact.customer_id) if user.has_role(Role.CUSTOMER) else self
 
 
-class Instrument(models.Model):
+class Instrument(Editable):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="instruments", verbose_name=_("Customer"))
     name = models.CharField(_("Name"), max_length=200)
     model = models.CharField(_("Model"), max_length=100)
@@ -92,7 +94,7 @@ class Instrument(models.Model):
         return reverse("instrument", args=[self.pk])
 
 
-class Standard(models.Model):
+class Standard(Editable):
     """One quantity of a measuring device, a weight or a reference material."""
 
     class Use(models.TextChoices):
@@ -151,12 +153,15 @@ class Standard(models.Model):
         return str(self.nominal or next((c.value for c in self.calibrations.all() if c.value), ""))
 
     def calibration_on(self, day: date) -> "Calibration | None":
-        """The newest calibration that was valid on that day."""
-        valid = [c for c in self.calibrations.all() if c.calibrated_on <= day <= c.valid_until]
-        return valid[-1] if valid else None
+        """The newest calibration by that day, if it was still valid. An older one never stands in for it."""
+        newest = self.newest_calibration(day)
+        return newest if newest and day <= newest.valid_until else None
+
+    def newest_calibration(self, by: date = date.max) -> "Calibration | None":
+        return next((c for c in reversed(list(self.calibrations.all())) if c.calibrated_on <= by), None)
 
 
-class Calibration(models.Model):
+class Calibration(Editable):
     """One calibration of a standard. Each of `points` has `at`, `correction`, `U`, `k` and perhaps `channel`."""
 
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="calibrations", verbose_name=_("Standard"))
@@ -194,7 +199,55 @@ class Calibration(models.Model):
         return "; ".join(filter(None, parts))
 
 
-class Study(models.Model):
+class Finding(Editable):
+    """That a standard was out of tolerance, and the case on what depended on it. No change of status removes it."""
+
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="findings", verbose_name=_("Standard"))
+    description = models.TextField(_("What was found"))
+    found_on = models.DateField(_("Found on"))
+    found_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name=_("Found by"))
+    since = models.DateField(_("In doubt from"), help_text=_("The first day on which it may have been wrong."))
+    # Blank until a manager puts the standard back in use.
+    until = models.DateField(_("In doubt until"), null=True)
+    new_figures = models.ForeignKey(
+        Calibration,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("Calibration with the new figures"),
+        help_text=_("As it was found, before any adjustment. Add that calibration to the standard first."),
+    )
+    closed_on = models.DateField(_("Closed on"), null=True)
+    closed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name=_("Closed by"))
+    conclusion = models.TextField(_("Conclusion"), blank=True)
+    # For a finding of release 0.1.0, the audit entry that it was read from.
+    entry = models.BigIntegerField(_("Audit entry"), null=True, unique=True)
+
+    def __str__(self) -> str:
+        return f"OT-{self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("case", args=[self.pk])
+
+    @property
+    def standing(self) -> tuple[str, str]:
+        return (str(_("Case closed")), "quiet") if self.closed_on else (str(_("Case open")), "bad")
+
+    @property
+    def summary(self) -> Text:
+        return say(
+            "{name} was found out of tolerance on {day}, and is in doubt from {since}.",
+            name=self.standard,
+            day=self.found_on,
+            since=self.since,
+        )
+
+    def covers(self, day: date) -> bool:
+        return self.since <= day <= (self.until or date.max)
+
+
+class Study(Editable):
     """A repeatability study that the laboratory keeps, and what it holds for."""
 
     procedure_code = models.CharField(_("Procedure"), max_length=60)
@@ -204,6 +257,9 @@ class Study(models.Model):
     low = models.CharField(_("For points from"), max_length=50)
     high = models.CharField(_("For points to"), max_length=50)
     readings = models.JSONField(_("Readings"))
+    # Both are blank on a study of release 0.1.0.
+    unit = models.CharField(_("Unit of the readings"), max_length=20, blank=True)
+    point_unit = models.CharField(_("Unit of the points"), max_length=20, blank=True)
     performed_on = models.DateField(_("Performed on"))
     valid_until = models.DateField(_("Valid until"))
     author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("Entered by"))
@@ -218,7 +274,8 @@ class Study(models.Model):
 
     @property
     def span(self) -> str:
-        return self.low if self.low == self.high else f"{self.low}～{self.high}"
+        span = self.low if self.low == self.high else f"{self.low}～{self.high}"
+        return f"{span} {self.point_unit}".strip()
 
     def holds_for(self, model: str, day: date) -> bool:
         return (

@@ -6,11 +6,15 @@ from django.utils import timezone
 
 from accounts import audit, people
 from accounts.models import KEEPERS, STAFF, Role, User
-from common.problems import Refusal
+from common.problems import Refusal, stale
 from common.text import say
+from instruments import findings
 from instruments.models import Calibration, Contact, Customer, Instrument, Standard, Study
+from web.forms import require_unchanged
 
 STUDY_APPROVERS = (Role.REVIEWER, Role.SIGNATORY, Role.MANAGER)
+
+STATUS_FIELDS = ("status", "status_since")
 
 
 def save(actor: User, entry: Customer | Instrument | Standard | Calibration, reason: str = "") -> None:
@@ -28,14 +32,23 @@ def add_standard(actor: User, standard: Standard, calibration: Calibration) -> N
         save(actor, calibration)
 
 
-def set_status(actor: User, standard: Standard, status: str, since: date | None, reason: str) -> None:
+def set_status(
+    actor: User, standard: Standard, status: str, since: date | None, reason: str, opened_at: str = ""
+) -> None:
     """Anyone on the staff may take a standard out of use; only a manager puts it back."""
     actor.require(*((Role.MANAGER,) if status == Standard.Status.IN_USE else STAFF))
+    reason, today = audit.need_reason(reason), timezone.localdate()
     with audit.changing():
         standard.refresh_from_db()
+        if status != Standard.Status.OUT_OF_TOLERANCE:  # a finding is never turned away
+            require_unchanged(opened_at, standard, STATUS_FIELDS)
         standard.status = status
-        standard.status_since = None if status == Standard.Status.IN_USE else since or timezone.localdate()
-        audit.save(actor, standard, audit.need_reason(reason))
+        standard.status_since = None if status == Standard.Status.IN_USE else since or today
+        audit.save(actor, standard, reason)
+        if status == Standard.Status.OUT_OF_TOLERANCE:
+            findings.record(actor, standard, since, reason)
+        elif status == Standard.Status.IN_USE:
+            findings.end_doubt(actor, standard, today)
 
 
 def invite_contact(actor: User, customer: Customer, user: User) -> None:
@@ -61,6 +74,17 @@ def approve_study(actor: User, study: Study) -> None:
         if study.approver_id is None:
             study.approver = actor
             audit.save(actor, study)
+
+
+def give_study_units(actor: User, study: Study, unit: str, point_unit: str) -> None:
+    """For a study of release 0.1.0, which kept none. Once given they are as fixed as its readings."""
+    actor.require(Role.MANAGER)
+    with audit.changing():
+        study.refresh_from_db()
+        if study.unit or study.point_unit:
+            raise stale()
+        study.unit, study.point_unit = unit, point_unit
+        audit.save(actor, study)
 
 
 def withdraw_study(actor: User, study: Study, reason: str) -> None:

@@ -1,6 +1,6 @@
 """Fills a record's sheet from the register, as it stood on the day of calibration, and computes it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -13,13 +13,15 @@ from budgets.engine.outcome import Outcome
 from budgets.engine.procedure import FieldSpec, Role, fill_unit
 from budgets.engine.sheet import Sheet as CheckedSheet
 from budgets.models import ProcedureSettings
+from budgets.stored_units import StoredUnits
 from common.problems import Problem, Refusal
 from common.schema import validate
 from common.text import Text, say
-from instruments.figures import Figures, as_on_sheet, combined
+from instruments.figures import Figures, as_found, as_on_sheet, combined
 from instruments.models import Calibration, Standard, Study
-from records import wiring
+from records import kept_studies, wiring
 from records.cells import NO_LOAD
+from records.fitness import Fitness, fitness
 from records.models import Record
 from records.sheets import Sheet, cell_path, to_sheet
 
@@ -35,6 +37,7 @@ class Evaluation:
     calibrations: dict[str, list[Calibration]] = field(default_factory=dict)
     studies: dict[str, Study] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    assumed: dict[int, Calibration] = field(default_factory=dict)
 
     @property
     def day(self) -> date:
@@ -63,14 +66,16 @@ class Evaluation:
         self.problems.append(Problem(code=code, path=path, text=text, level="block"))
 
 
-def evaluate(record: Record) -> Evaluation:
+def evaluate(record: Record, assumed: Iterable[Calibration] = ()) -> Evaluation:
+    """`assumed` calibrations stand in for their standards' own, to see what they would change."""
     procedure = record.procedure.definition
     sheet = to_sheet(procedure, record.cells)
     evaluation = Evaluation(record, sheet, ProcedureSettings.of(procedure.code))
+    evaluation.assumed = {calibration.standard_id: calibration for calibration in assumed}
     sheet["standards"] = {}
     picks = list(_picks(evaluation))
     wanted = {pk for _, _, spec, ids in picks if not _is_study(spec) for pk in ids}
-    standards = Standard.objects.prefetch_related("calibrations").in_bulk(wanted)
+    standards = Standard.objects.prefetch_related("calibrations", "findings").in_bulk(wanted)
     studies = Study.objects.select_related("approver").in_bulk({ids[0] for *_, spec, ids in picks if _is_study(spec)})
     for path, holder, spec, ids in picks:
         key = path.rpartition(".")[2]
@@ -84,10 +89,10 @@ def evaluate(record: Record) -> Evaluation:
 
     confirmation = confirmation_of(record.procedure)
     sheet["environment_limits"] = confirmation.environment_limits if confirmation else None
-    items = procedure.items
-    sheet["capabilities"] = [row for row in evaluation.settings.capabilities if row["item"] in items]
+    sheet["capabilities"], without_unit = _capabilities(evaluation)
     evaluation.outcome = compute_draft(validate(CheckedSheet, sheet), procedure)
     _check_studies_fit(evaluation)
+    _require_units_of_capabilities(evaluation, without_unit)
     for path, text in wiring.faults(procedure, sheet):
         evaluation.block("wiring", path, text)
     return evaluation
@@ -117,37 +122,24 @@ def _standard(
         return {"name": "0", "use": "nominal", "value": "0", "mpe": "0"}
     if len(set(ids)) < len(ids) or (len(ids) > 1 and not combine) or any(pk not in standards for pk in ids):
         raise Refusal(say("Choose a standard from the register, and each one once."))
-    calibrations = evaluation.calibrations[path] = [_calibration(evaluation, path, standards[pk]) for pk in ids]
-    for standard in (calibration.standard for calibration in calibrations):
+    fits = [_fitness(evaluation, path, standards[pk]) for pk in ids]
+    evaluation.calibrations[path] = [fit.calibration for fit in fits]
+    for standard in (standards[pk] for pk in ids):
         if standard.own_value and not spec.has_value:
             raise Refusal(say("{name} is a weight or a material, and a measuring device is needed.", name=standard))
         if not standard.own_value and not standard.range_low:
             text = say("{name} has no range in the register, so it cannot be checked or printed.", name=standard)
             evaluation.problems.append(Problem(code="no_range", path=path, text=text, level="warning"))
     unit = fill_unit(spec.unit, evaluation.sheet["instrument"])
-    return combined([as_on_sheet(calibration, unit, spec.use) for calibration in calibrations])
+    return combined([(as_found if fit.is_as_found else as_on_sheet)(fit.calibration, unit, spec.use) for fit in fits])
 
 
-def _calibration(evaluation: Evaluation, path: str, standard: Standard) -> Calibration:
-    day = evaluation.day
-    # A standard that was merely retired since must not stop the amendment of an old certificate.
-    retired_since = (
-        evaluation.record.amends_id
-        and standard.status == Standard.Status.WITHDRAWN
-        and (standard.status_since or day) > day
-    )
-    if standard.status == Standard.Status.OUT_OF_TOLERANCE:
-        evaluation.block("standard_withdrawn", path, say("{name} was found out of tolerance.", name=standard))
-    elif standard.status != Standard.Status.IN_USE and not retired_since:
-        evaluation.block("standard_withdrawn", path, say("{name} has been withdrawn.", name=standard))
-    if calibration := standard.calibration_on(day):
-        return calibration
-    text = say("{name} has no calibration that was valid on {day}.", name=standard, day=day)
-    # Its newest figures still give provisional results.
-    if not (history := list(standard.calibrations.all())):
-        raise Refusal(text, "standard_expired")
-    evaluation.block("standard_expired", path, text)
-    return history[-1]
+def _fitness(evaluation: Evaluation, path: str, standard: Standard) -> Fitness:
+    if assumed := evaluation.assumed.get(standard.pk):
+        return Fitness(assumed, is_as_found=True)
+    found = fitness(evaluation.record, standard, evaluation.day)
+    evaluation.problems += [problem.moved_to(path) for problem in found.problems]
+    return found
 
 
 def _study(evaluation: Evaluation, path: str, study: Study | None, typed: bool) -> list[str]:
@@ -161,12 +153,31 @@ def _study(evaluation: Evaluation, path: str, study: Study | None, typed: bool) 
         text = say("The study {name} is not approved and valid for this model on this date.", name=study)
         evaluation.block("study_unfit", path, text)
     evaluation.studies[path] = study
-    return list(study.readings)
+    return kept_studies.readings_on(record, study)
 
 
 def _check_studies_fit(evaluation: Evaluation) -> None:
     for path, study in evaluation.studies.items():
         _, section, index, _ = path.split(".")
-        if not study.covers(evaluation.outcome.figures[section][int(index)].at):
+        at, span = evaluation.outcome.figures[section][int(index)].at, kept_studies.span_on(evaluation.record, study)
+        if at is not None and span and not float(span[0]) <= at <= float(span[1]):
             text = say("The study {name} holds for {span}, not for this point.", name=study, span=study.span)
             evaluation.block("study_unfit", path, text)
+
+
+def _capabilities(evaluation: Evaluation) -> tuple[list[dict[str, Any]], set[str]]:
+    """The CMCs with their units, and the items that have one without."""
+    procedure, units = evaluation.record.procedure.definition, StoredUnits(evaluation.record.procedure.code)
+    rows = [
+        (row["item"], units.capability(row))
+        for row in evaluation.settings.capabilities
+        if row["item"] in procedure.items
+    ]
+    return [row for _, row in rows if row], {item for item, row in rows if row is None}
+
+
+def _require_units_of_capabilities(evaluation: Evaluation, without_unit: set[str]) -> None:
+    labels = {r.label for r in evaluation.outcome.results if f"{r.section}.{r.item}" in without_unit}
+    for label in sorted(labels, key=str):
+        text = say("The CMC of “{name}” has no unit. A manager gives it on the procedure's page.", name=label)
+        evaluation.block("no_unit", "", text)

@@ -5,12 +5,13 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.append_only import AppendOnly
+from accounts.editable import Editable
 from accounts.models import StoredFile, User, optional_file
 from budgets.models import ProcedureVersion
 from common.hashing import digest
 from common.problems import Refusal
 from common.text import say
-from instruments.models import Customer, Instrument, Standard
+from instruments.models import Calibration, Customer, Finding, Instrument, Standard
 from records.content import Content
 
 
@@ -63,6 +64,10 @@ class Record(models.Model):
     def frozen(self) -> "Snapshot | None":
         """A returned draft keeps its last snapshot, which no longer says what it holds."""
         return self.snapshot if self.state in (State.SUBMITTED, State.CHECKED, State.APPROVED) else None
+
+    def lineage(self) -> list["Record"]:
+        """This record, then the one that it amends, and so on back to the first."""
+        return [self, *(self.amends.lineage() if self.amends else [])]
 
     def require_draft(self) -> None:
         if self.state != State.DRAFT:
@@ -151,3 +156,32 @@ class LoggerMapping(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class CaseDecision(Editable):
+    """What the manager decided for one approved record that depended on a standard out of tolerance."""
+
+    class Kind(models.TextChoices):
+        NO_EFFECT = "no_effect", _("No effect")
+        AMEND = "amend", _("Amend")
+        WITHDRAW = "withdraw", _("Withdraw")
+
+    finding = models.ForeignKey(Finding, models.PROTECT, related_name="decisions", verbose_name=_("Case"))
+    record = models.ForeignKey(Record, models.PROTECT, related_name="case_decisions", verbose_name=_("Record"))
+    kind = models.CharField(_("Decision"), max_length=10, choices=Kind.choices)
+    reason = models.TextField(_("Reason"))
+    figures = models.ForeignKey(
+        Calibration, models.PROTECT, null=True, related_name="+", verbose_name=_("Calibration with the new figures")
+    )
+    told_on = models.DateField(_("Customer told on"), null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["finding", "record"], name="one_decision_for_each_record")]
+
+    def __str__(self) -> str:
+        return self.record.number
+
+    @property
+    def stands(self) -> bool:
+        """That there was no effect was judged on certain figures, and must be judged again on others."""
+        return self.kind != self.Kind.NO_EFFECT or self.figures_id == self.finding.new_figures_id

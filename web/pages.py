@@ -36,6 +36,7 @@ class Column:
     link: Callable[[Any], str | None] | None = None
     badge: Callable[[Any], str] | None = None
     on_page: bool = True
+    has_lines: bool = False
 
     def of(self, row: Any) -> Any:
         value = attrgetter(self.value)(row) if isinstance(self.value, str) else self.value(row)
@@ -60,6 +61,7 @@ def table(rows: Iterable[Any], columns: Sequence[Column]) -> dict[str, Any]:
             "text": str(value),
             "is_date": isinstance(value, date),
             "is_number": column.value == "number",
+            "has_lines": column.has_lines,
             "link": column.link(row) if column.link else None,
             "badge": column.badge(row) if column.badge else None,
         }

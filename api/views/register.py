@@ -14,7 +14,7 @@ from accounts.models import KEEPERS, STAFF, Role
 from api.conventions import ReasonSerializer, StrictSerializer, require_valid, require_version, valid, version_field
 from instruments import register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
-from instruments.models import Calibration, Customer, Instrument, Standard
+from instruments.models import Calibration, Customer, Finding, Instrument, Standard
 from web.forms import version_of
 
 
@@ -68,12 +68,28 @@ class CalibrationSerializer(StrictSerializer, serializers.ModelSerializer):
         fields = ["id", *CalibrationForm.Meta.fields]
 
 
+class ToleranceFindingSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Finding
+        fields = ["id", "description", "found_on", "since", "until", "new_figures", "closed_on", "conclusion"]
+
+
 class StandardSerializer(EntrySerializer):
     calibrations = CalibrationSerializer(many=True, read_only=True)
+    findings = ToleranceFindingSerializer(many=True, read_only=True)
 
     class Meta:
         model = Standard
-        fields = ["id", *StandardForm.Meta.fields, "status", "status_since", "calibrations", "version", "reason"]
+        fields = [
+            "id",
+            *StandardForm.Meta.fields,
+            "status",
+            "status_since",
+            "calibrations",
+            "findings",
+            "version",
+            "reason",
+        ]
         read_only_fields = ["status", "status_since"]
 
 
@@ -134,7 +150,7 @@ class InstrumentViewSet(EntryViewSet):
 class StandardViewSet(EntryViewSet):
     """A standard can be used once it has a calibration."""
 
-    queryset = Standard.objects.prefetch_related("calibrations")
+    queryset = Standard.objects.prefetch_related("calibrations", "findings")
     serializer_class, form_class = StandardSerializer, StandardForm
     filterset_fields, search_fields = ["serial", "unit", "status"], ["name", "model", "serial"]
     roles = EntryViewSet.roles | {"calibrations": KEEPERS}

@@ -13,7 +13,7 @@ from accounts.views.manage import USER_COLUMNS, link_page
 from instruments import register
 from instruments.forms import CustomerForm, EntryForm, InstrumentForm
 from instruments.models import Customer, Instrument
-from web.forms import posted
+from web.forms import posted, refusals_on
 from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page, table
 
 CUSTOMER_COLUMNS = [
@@ -35,9 +35,10 @@ INSTRUMENT_COLUMNS = [
 
 def _edit(request: Request, title: StrOrPromise, form: EntryForm) -> HttpResponse:
     if form.is_valid():
-        register.save(request.user, form.instance)
-        messages.success(request, _("Saved."))
-        return redirect(form.instance)
+        with refusals_on(form):
+            register.save(request.user, form.instance)
+            messages.success(request, _("Saved."))
+            return redirect(form.instance)
     return form_page(request, title, form)
 
 

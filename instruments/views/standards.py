@@ -18,13 +18,13 @@ from instruments.figures import drift_since_previous
 from instruments.forms import CalibrationForm, EntryForm, StandardForm, StatusForm
 from instruments.models import Calibration, Standard
 from web.downloads import file_response
-from web.forms import named, posted, reason_field, refusals_on
+from web.forms import named, posted, reason_field, refusals_on, version_of
 from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
 
 
 def _latest(standard: Standard) -> Calibration:
     """For showing only: a standard with no calibration gets a blank one."""
-    return next(reversed(list(standard.calibrations.all())), Calibration(standard=standard))
+    return standard.newest_calibration() or Calibration(standard=standard)
 
 
 def standing(standard: Standard, soon: date) -> tuple[StrOrPromise, str]:
@@ -94,9 +94,10 @@ def _edit(request: Request, owner: Standard, form: EntryForm, action: StrOrPromi
     if form.instance.pk:
         form.fields["reason"] = reason_field()
     if form.is_valid():
-        register.save(request.user, form.instance, form.cleaned_data.get("reason", ""))
-        messages.success(request, _("Saved."))
-        return redirect(owner)
+        with refusals_on(form):
+            register.save(request.user, form.instance, form.cleaned_data.get("reason", ""))
+            messages.success(request, _("Saved."))
+            return redirect(owner)
     return form_page(request, title, form, back=owner.get_absolute_url())
 
 
@@ -131,10 +132,12 @@ def scan(request: Request, pk: int) -> HttpResponseBase:
 @allow(*STAFF)
 def standard_status(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
-    form = StatusForm(initial={"status": found.status}, **posted(request))
+    initial = {"status": found.status, "opened_at": version_of(found, register.STATUS_FIELDS)}
+    form = StatusForm(initial=initial, **posted(request))
     if form.is_valid():
         with refusals_on(form):
             register.set_status(request.user, found, **form.cleaned_data)
-            return redirect("impact" if found.status == Standard.Status.OUT_OF_TOLERANCE else "standard", pk)
+            is_finding = found.status == Standard.Status.OUT_OF_TOLERANCE
+            return redirect(found.findings.latest("id") if is_finding else found)
     intro = _("No record can be released with a standard that is out of use. Only a manager puts one back.")
     return form_page(request, named(_("Change status"), found), form, intro=intro, back=found.get_absolute_url())

@@ -19,7 +19,7 @@ from budgets.models import SavedBudget
 from certificates import batches
 from certificates.models import Certificate
 from instruments import register
-from instruments.models import Calibration, Study
+from instruments.models import Calibration, Finding, Study
 from records import log_import
 from tests.support import ISSUED, advance
 
@@ -32,7 +32,7 @@ RULES = {
         budget edit_budget budget_report procedures procedure procedure_file procedure_changes validation_report records
         record amend_record result_budget raw_record record_report record_workbook attachment draft_page
         draft_certificate studies study withdraw_study labels retry_certificate batches new_batch batch retry_batch
-        download_batch""",
+        download_batch cases case""",
     "tm": """new_customer edit_customer new_instrument edit_instrument new_standard edit_standard new_calibration
         edit_calibration import_list import_template new_study cancel_record""",
     "t": "new_record record_form save_record submit_record upload_log take_readings",
@@ -41,7 +41,7 @@ RULES = {
     "rsm": "approve_study",
     "sm": "withdraw_certificate drafts draft draft_preview draft_file",
     "m": """users invite user reset_user laboratory picture seal_key invite_contact confirm_procedure revoke_procedure
-        authorise capabilities copy_procedure readable_copies""",
+        authorise capabilities copy_procedure readable_copies study_units revise_case close_case""",
     "c": "my_instruments",
 }
 API_RULES = {
@@ -118,6 +118,7 @@ def address(lab):
         "studies": study,
         "certificates": issued.certificate,
         "batches": batch,
+        "cases": Finding.objects.create(standard=lab.standards["pressure"], since=date.today(), found_on=date.today()),
     }
 
     def url(name, entry, who):
