@@ -1,18 +1,21 @@
 """The release check. It is shown live on the record, and enforced at submission and again at each signature."""
 
-import json
 from collections.abc import Iterator
+from datetime import datetime, time, timedelta
 
 from django.utils import timezone
 
+from accounts import audit
 from accounts.models import Laboratory, User
 from budgets.catalogue import confirmation_of
-from common.problems import Problem
+from common.numbers import parse_clock
+from common.problems import Problem, Refusal
 from common.text import Text, say
 from printing.fonts import no_glyphs, unprintable
-from records.cells import HEADER, SPECIFICATION
+from records.cells import HEADER, MOMENTS, SPECIFICATION
 from records.evaluation import Evaluation
 from records.models import Record
+from records.since_submission import changes_since_submission
 
 BLOCKING = ("error", "block")
 
@@ -20,25 +23,18 @@ BLOCKING = ("error", "block")
 def release_check(evaluation: Evaluation, person: User) -> list[Problem]:
     """Everything worth saying about the record. `person` is about to submit or sign it."""
     record = evaluation.record
-    problems = [*evaluation.all_problems(), *_header(record), *_authority(evaluation, person)]
+    problems = [*evaluation.all_problems(), *_header(record), *_end_time(record), *_authority(evaluation, person)]
     problems += _printable(evaluation, person)
     if not record.deviation and (cause := next((p.text for p in problems if p.level == "deviation"), None)):
         text = say(
             "{cause} That departs from the procedure. State the deviation; the certificate prints it.", cause=cause
         )
         problems.append(_block("deviation_needed", "header.deviation", text))
-    if record.frozen and _canonical(evaluation.sheet) != _canonical(record.frozen.content.sheet):
-        text = say("A standard, study, limit or capability has changed since submission. Return the record.")
-        problems.append(_block("stale_snapshot", "", text))
-    return problems
+    return problems + changes_since_submission(evaluation)
 
 
 def blockers(problems: list[Problem]) -> list[Problem]:
     return [problem for problem in problems if problem.level in BLOCKING]
-
-
-def _canonical(sheet: object) -> str:
-    return json.dumps(sheet, sort_keys=True)
 
 
 def _block(code: str, path: str, text: Text) -> Problem:
@@ -56,6 +52,26 @@ def _header(record: Record) -> Iterator[Problem]:
         yield _block("future_date", "header.calibrated_on", say("The date of calibration is in the future."))
     if record.calibrated_on and record.received_on and record.received_on > record.calibrated_on:
         yield _block("date_order", "header.received_on", say("The date of receipt is after the calibration."))
+
+
+def _end_time(record: Record) -> Iterator[Problem]:
+    """A calibration cannot have ended after it was submitted."""
+    try:
+        start, end = (parse_clock(record.cells.get(f"environment.{moment}.time", "")) for moment in MOMENTS)
+    except Refusal:  # the engine reports it
+        return
+    if record.calibrated_on is None:
+        return
+    ended = datetime.combine(record.calibrated_on, time()) + timedelta(days=end < start, seconds=int(end))
+    submitted = audit.history(record).filter(action="submitted").last() if record.frozen else None
+    moment = timezone.localtime(submitted.at if submitted else None).replace(tzinfo=None)
+    if ended > moment and record.calibrated_on <= moment.date():
+        times = {"end": f"{ended:%Y-%m-%d %H:%M}", "moment": f"{moment:%H:%M}"}
+        if submitted:
+            text = say("The calibration is said to end at {end}, and was submitted before that, at {moment}.", **times)
+        else:
+            text = say("The calibration is said to end at {end}, and it is only {moment} now.", **times)
+        yield Problem(code="future_end", path="environment.end.time", text=text, level="warning")
 
 
 def _authority(evaluation: Evaluation, person: User) -> Iterator[Problem]:

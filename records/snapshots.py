@@ -51,7 +51,7 @@ def changed_facts(record: Record) -> list[Problem]:
     text = say(
         "The customer or the instrument has been edited since submission. Return the record to print the new facts."
     )
-    return [Problem(code="changed_facts", path="", text=text, level="warning")]
+    return [Problem(code="changed_facts", path="", text=text, level="block")]
 
 
 def _person(user: User) -> Person:
@@ -121,18 +121,12 @@ def gather(evaluation: Evaluation) -> Content:
 
 def _held_by_the_customer(amended: Record) -> Record:
     """The last record of a line of amendments whose certificate got its file. Failing that, the one amended."""
-    earlier: Record | None = amended
-    while earlier and earlier.certificate.file_id is None:
-        earlier = earlier.amends
-    return earlier or amended
+    return next((record for record in amended.lineage() if record.certificate.file_id), amended)
 
 
 def _calibrator(amendment: Record) -> Person:
     """As the first certificate named them. Amendments of format 1 named whoever submitted them instead."""
-    first = amendment
-    while first.amends:
-        first = first.amends
-    return content_of(first).technician
+    return content_of(amendment.lineage()[-1]).technician
 
 
 def _changes(amended: Record, document: CertificateDocument) -> list[Difference]:

@@ -22,7 +22,7 @@ from records.live import listed
 from records.models import Record, State
 from records.release import BLOCKING, blockers, release_check
 from records.search import with_names
-from records.snapshots import changed_facts, content_of, document_of
+from records.snapshots import content_of, document_of
 from records.views.entry import get_record
 from records.views.lists import COLUMNS, VERDICT_COLUMN
 from web.forms import ReasonForm, causes, named, posted, refusals_on
@@ -66,8 +66,6 @@ def _sign_many(request: Request, hashes: dict[str, str]) -> None:
     signed = 0
     for record in Record.objects.filter(pk__in=filter(None, map(whole_number, hashes))).order_by("id"):
         try:
-            if changed := changed_facts(record):  # the queue shows the new facts, so this needs the record's own page
-                raise InputError(changed)
             workflow.sign(request.user, record, hashes.get(str(record.pk), ""), urgent=len(hashes) == 1)
             signed += 1
         except (Refusal, InputError) as error:
@@ -97,7 +95,7 @@ def review(request: Request, pk: int) -> HttpResponse:
     document = document_of(record, content)
     sheet_form = read_only_form(procedure, content)
     problems = release_check(evaluate(record), request.user)
-    hints = changed_facts(record) + review_hints(record, content.sheet, content.outcome)
+    hints = review_hints(record, content.sheet, content.outcome)
     context = page_context(record, content) | {
         "form": sheet_form,
         "charts": channel_charts(procedure, content.sheet),
