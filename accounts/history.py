@@ -53,6 +53,9 @@ _FIELDS = {
     "version": _("Version"),
     "token": _("API tokens"),
     "sha256": "SHA-256",
+    "issued_on": _("Date of issue"),
+    "withdrawn_on": _("Withdrawn"),
+    "verify_url": _("Address in the QR code"),
 }
 _STATES = ACTIONS | {"draft": _("Draft"), "pending": _("Being issued"), "valid": _("Valid")}
 

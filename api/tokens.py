@@ -13,7 +13,9 @@ def create_token(user: User, name: str) -> str:
     secret = f"cb_{secrets.token_urlsafe(32)}"
     with audit.changing():
         Token.objects.create(user=user, name=name, hash=digest(secret))
-        audit.log(user, "created", user, [audit.change("token", None, name)])
+        audit.log(
+            user, "created", user, [audit.change("token", None, name), audit.change("sha256", None, digest(secret))]
+        )
     return secret
 
 

@@ -10,6 +10,7 @@ from authoring.models import Draft
 from budgets.catalogue import add_version
 from budgets.engine.loading import MAX_SOURCE_LENGTH
 from budgets.models import ProcedureVersion
+from common.hashing import digest
 from common.problems import InputError, Refusal, stale
 from common.text import say
 
@@ -52,7 +53,12 @@ def edit(actor: User, draft: Draft, source: str, revision: int | None) -> None:
                 for sign in "-+"
             )
             draft.source, draft.editors = source, sorted({*draft.editors, actor.pk})
-            audit.log(actor, "changed", draft, [audit.change("source", old, new)])
+            audit.log(
+                actor,
+                "changed",
+                draft,
+                [audit.change("source", old, new), audit.change("sha256", None, digest(source))],
+            )
 
 
 def _require_sound(draft: Draft) -> None:

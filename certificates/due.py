@@ -16,13 +16,18 @@ from instruments.due import standards_due, warning_horizon
 from instruments.models import Customer, Instrument
 
 
+def due_date_of(instrument_id: int) -> tuple[int, date] | None:
+    """With the certificate that it follows from. There is one only where the customer has agreed to an interval."""
+    valid = Certificate.objects.filter(instrument=instrument_id, status=Status.VALID).order_by("calibrated_on", "id")
+    newest = valid.values_list("id", "calibrated_on", "instrument__interval_months").last()
+    return (newest[0], newest[1] + relativedelta(months=newest[2])) if newest and newest[2] else None
+
+
 def refresh_due_date(instrument_id: int) -> None:
-    """An instrument has a due date only where its customer has agreed to an interval."""
     own = Certificate.objects.filter(instrument=instrument_id)
     own.filter(due_on__isnull=False).update(due_on=None)
-    valid = own.filter(status=Status.VALID).order_by("calibrated_on", "id")
-    if (newest := valid.values_list("id", "calibrated_on", "instrument__interval_months").last()) and newest[2]:
-        own.filter(pk=newest[0]).update(due_on=newest[1] + relativedelta(months=newest[2]))
+    if due := due_date_of(instrument_id):
+        own.filter(pk=due[0]).update(due_on=due[1])
 
 
 def instrument_saved(instance: Instrument, created: bool, raw: bool, **_: Any) -> None:
@@ -44,9 +49,7 @@ def send_reminders() -> None:
     for customer, lines in by_customer.items():
         _remind([customer.email], lines, laboratory)
     managers = [user.email for user in User.objects.exclude(email="") if user.has_role(Role.MANAGER)]
-    standards = {
-        standard: max(c.valid_until for c in standard.calibrations.all()) for standard in standards_due(horizon)
-    }
+    standards = {one: newest.valid_until for one in standards_due(horizon) if (newest := one.newest_calibration())}
     _remind(managers, {f"standard {s.pk} {due}": f"{due}  {s}" for s, due in standards.items()}, laboratory)
     about_seal = {f"seal {digest(problem.text.en)}": problem.text for problem in readiness.seal_problems()}
     for key, text in about_seal.items():

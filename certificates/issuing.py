@@ -1,6 +1,7 @@
 """Each change of a certificate's status."""
 
 import secrets
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -51,6 +52,7 @@ def open_certificate(record: Record, actor: User, urgent: bool, **_: Any) -> Non
         retry_at=jobs.after_sweeps(1),
     )
     changes = [audit.change("number", None, number), audit.change("snapshot", None, record.snapshot.sha256)]
+    changes += [audit.change(name, None, getattr(certificate, name)) for name in ("issued_on", "verify_url")]
     audit.log(actor, "created", certificate, changes)
     jobs.wake("issue", [certificate.pk], urgent)
 
@@ -111,6 +113,7 @@ def _set_status(
 ) -> None:
     changes = [audit.change("status", certificate.status, status.value)]
     changes += [audit.change(name, None, value.pk) for name, value in fields.items() if isinstance(value, StoredFile)]
+    changes += [audit.change(name, None, value) for name, value in fields.items() if isinstance(value, date)]
     for name, value in {"status": status, **fields}.items():
         setattr(certificate, name, value)
     certificate.save(update_fields=["status", *fields])

@@ -1,99 +1,78 @@
-"""Checks that nothing stored has changed, and that every certificate still follows from its readings."""
+"""Checks that nothing stored has been altered, and tells apart what today's engine would merely compute otherwise."""
 
-import math
 from collections.abc import Iterator
+from importlib import import_module
 
-from django.db.models import Max, Q, Sum
+from django.apps import apps
+from django.db.models import Q
+from django.utils.module_loading import module_has_submodule
 
 from accounts import audit
 from accounts.append_only import missing_triggers
-from accounts.models import Counter, StoredFile
-from budgets.engine.compute import compute
-from budgets.engine.outcome import Result
-from budgets.models import ProcedureVersion
-from certificates.issuing import SERIES_PREFIX
+from accounts.models import StoredFile
+from accounts.replay import Replay
+from budgets.engine.outcome import ENGINE_VERSION, Result
 from certificates.models import Certificate
+from certificates.recomputing import recomputed
 from common.hashing import digest
 from common.problems import InputError, Refusal
-from records.models import Record, Signature, Snapshot, State
 
 
 def faults() -> Iterator[str]:
-    """Each names what differs. It can run while the laboratory works."""
+    """Each names an alteration. It can run while the laboratory works.
+
+    An app with rows that are not `Editable` checks them in its own module `alterations`.
+    """
     yield from (f"the database trigger {name} is missing" for name in missing_triggers())
-    yield from audit.chain_faults()
+    with audit.one_moment():
+        replay = Replay()
+        found = [*audit.chain_faults(), *replay.alterations()]
+        for app in apps.get_app_configs():
+            if app.module and module_has_submodule(app.module, "alterations"):
+                found += import_module(f"{app.name}.alterations").alterations(replay)
+    yield from found
     for file in StoredFile.objects.iterator():
         try:
             file.read()
         except Refusal as refusal:
             owner = Certificate.objects.filter(Q(file=file) | Q(readable_copy=file)).first()
             yield f"certificate {owner}: {refusal}" if owner else str(refusal)
-    for version in ProcedureVersion.objects.all():
-        if digest(version.source) != version.sha256:
-            yield f"procedure {version} does not match its hash"
-    for snapshot in Snapshot.objects.iterator(chunk_size=100):
-        if digest(snapshot.data) != snapshot.sha256:
-            yield f"record {snapshot.record}: snapshot {snapshot.pk} does not match its hash"
-    with audit.changing():
-        taken = Counter.objects.filter(scope__startswith=SERIES_PREFIX).aggregate(Sum("value"))["value__sum"] or 0
-        count, last = Certificate.objects.count(), Certificate.objects.aggregate(Max("id"))["id__max"] or 0
-        orphans = list(Record.objects.filter(state=State.APPROVED, certificate=None).values_list("number", flat=True))
-    if taken != count:
-        yield f"{taken} certificate numbers were taken, and there are {count} certificates"
-    yield from (f"record {number} is approved and has no certificate" for number in orphans)
-    for pk in list(Certificate.objects.filter(pk__lte=last).order_by("id").values_list("id", flat=True)):
-        yield from _certificate_faults(pk)
 
 
-def _certificate_faults(pk: int) -> Iterator[str]:
-    with audit.changing():  # the row and its history are read at one moment
+def recomputations() -> Iterator[str]:
+    """Each certificate that today's engine computes differently, and whether anything printed would move."""
+    for pk in list(Certificate.objects.order_by("id").values_list("id", flat=True)):
         certificate = Certificate.objects.select_related("snapshot", "record__procedure").get(pk=pk)
-        logged = {c["field"]: c["new"] for entry in audit.history(certificate) for c in entry.changes}
-    yield from (f"certificate {certificate}: {fault}" for fault in _differences(certificate, logged))
+        if digest(certificate.snapshot.data) == certificate.snapshot.sha256:  # otherwise `faults` names it
+            try:
+                report = _recomputation(certificate)
+            except (InputError, ValueError) as error:
+                report = f"it cannot be recomputed: {error}"
+            if report:
+                yield f"certificate {certificate}: {report}"
 
 
-def _differences(certificate: Certificate, logged: dict[str, str]) -> Iterator[str]:
-    snapshot = certificate.snapshot
-    stored = {
-        "number": certificate.number,
-        "status": certificate.status,
-        "snapshot": snapshot.sha256,
-        "file": certificate.file_id,
-        "dcc": certificate.dcc_id,
-        "readable_copy": certificate.readable_copy_id,
-    }
-    for name, value in stored.items():
-        if value != (expected := logged.get(name, "pending" if name == "status" else None)):
-            yield f"its {name} is {value}, and the audit trail has {expected}"
-    signed = dict(snapshot.signatures.values_list("step", "signed_hash"))
-    yield from (
-        f"it is not signed as {step} for this snapshot"
-        for step in Signature.Step.values
-        if signed.get(step) != snapshot.sha256
-    )
-    try:
-        content, version = snapshot.content, certificate.record.procedure
-        if certificate.verdict != (content.outcome.verdict or ""):
-            yield f"its verdict is {certificate.verdict or None}, and its snapshot has {content.outcome.verdict}"
-        if content.procedure_sha256 != version.sha256:
-            yield f"its snapshot was not computed with {version}"
-        again = {result.key: result for result in compute(content.sheet, version.definition).results}
-    except (Refusal, InputError, ValueError) as error:
-        yield f"it cannot be recomputed: {error}"
-        return
-    for result in content.outcome.results:
-        if not _agree(result, new := again.pop(result.key, None)):
-            yield f"{result.key} was {_stated(result)} and recomputes as {_stated(new)}"
-    yield from (f"{key} is missing from its results" for key in again)
+def _recomputation(certificate: Certificate) -> str:
+    issued, again = certificate.snapshot.content.outcome, recomputed(certificate)
+    if again.outcome is None:
+        return f"it cannot be recomputed: {' '.join(map(str, again.doubts))}"
+    old, new = ({result.key: result for result in outcome.results} for outcome in (issued, again.outcome))
+    differing = [key for key in old | new if not _agree(old.get(key), new.get(key))]
+    if not differing and issued.verdict == again.outcome.verdict:
+        return ""
+    lines = [f"{key} was {_stated(old.get(key))} and recomputes as {_stated(new.get(key))}" for key in differing]
+    lines += [f"would print {move.label}: {move.old} → {move.new}" for move in again.moves]
+    effect = "what it prints would move" if again.moves else "nothing printed would move"
+    return "\n  ".join([f"issued by engine {issued.engine}; under engine {ENGINE_VERSION} {effect}", *lines])
 
 
-def _agree(old: Result, new: Result | None) -> bool:
-    """The last bits of u may differ between machines; what is printed may not."""
-    return (
-        new is not None
+def _agree(old: Result | None, new: Result | None) -> bool:
+    return bool(
+        old
+        and new
         and new.reports(old.reported.value, old.reported.U)
         and old.verdict == new.verdict
-        and all(math.isclose(a or 0, b or 0, rel_tol=1e-9) for a, b in ((old.value, new.value), (old.u, new.u)))
+        and old.is_close_to(new)
     )
 
 

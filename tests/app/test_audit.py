@@ -11,7 +11,7 @@ from accounts import audit
 from accounts.append_only import install_triggers, missing_triggers
 from accounts.models import AuditEntry
 from certificates.models import Certificate
-from certificates.verification import faults
+from certificates.verification import faults, recomputations
 from common.hashing import digest
 from records.models import Snapshot
 from tests.support import ISSUED, advance, text_of
@@ -125,7 +125,8 @@ def test_verify_recomputes(issued):
     as_database_owner(
         "records_snapshot", f"UPDATE {Snapshot._meta.db_table} SET data = %s, sha256 = %s", data, digest(data)
     )
-    found = " ".join(faults())
+    found = " ".join([*faults(), *recomputations()])
+    assert "is not the one that was submitted" in found
     assert "temperature.0.indication_error was -0.9 (U = 0.3" in found
     assert "recomputes as -0.9 (U = 0.5" in found
     assert "not signed as approved" in found
