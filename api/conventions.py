@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.forms import BaseForm
+from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers
 
 from common.problems import Refusal, stale, unknown_key
@@ -45,3 +46,6 @@ def require_version(sent: str | None, current: object) -> None:
 
 class ReasonSerializer(StrictSerializer):
     reason = serializers.CharField(max_length=1000)
+
+
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}

@@ -8,7 +8,7 @@ from accounts.models import Role, User
 from authoring.examination import difference, examine
 from authoring.models import Draft
 from budgets.catalogue import add_version
-from budgets.engine.loading import MAX_SOURCE_LENGTH
+from budgets.engine.procedures.loading import MAX_SOURCE_LENGTH
 from budgets.models import ProcedureVersion
 from common.hashing import digest
 from common.problems import InputError, Refusal, stale

@@ -3,11 +3,11 @@
 import difflib
 from dataclasses import dataclass, field
 
-from budgets.engine.examples import Trial, run_examples
-from budgets.engine.loading import load
-from budgets.engine.procedure import Procedure
-from budgets.engine.source_lines import with_lines
-from budgets.engine.unit_checks import unit_problems
+from budgets.engine.procedures.examples import Trial, run_examples
+from budgets.engine.procedures.language import Procedure
+from budgets.engine.procedures.loading import load
+from budgets.engine.procedures.source_lines import with_lines
+from budgets.engine.procedures.unit_checks import unit_problems
 from common.problems import InputError, Problem
 from common.text import say
 from printing.fonts import no_glyphs, unprintable

@@ -4,16 +4,16 @@ import re
 from typing import Any
 
 from authoring.examination import Examination, examine
-from budgets.engine.compute import compute_draft
-from budgets.engine.examples import sheet_of
-from budgets.engine.procedure import FieldSpec, Procedure, Role
-from budgets.engine.sheet import Sheet
+from budgets.engine.procedures.examples import sheet_of
+from budgets.engine.procedures.language import FieldSpec, Procedure, Role
+from budgets.engine.sheets.compute import compute_draft
+from budgets.engine.sheets.sheet import Sheet
 from certificates.paper import Paper
 from common.schema import validate
-from records.content import Content
-from records.editing import usual_points
-from records.form import Form, Option
-from records.sheets import to_cells, to_sheet
+from records.entry.editing import usual_points
+from records.entry.sheet_form import Form, Option
+from records.review.snapshot_data import Content
+from records.sheet.conversion import to_cells, to_sheet
 
 
 class _NoRegister:

@@ -6,7 +6,7 @@ from importlib.metadata import version as installed
 from django.utils import timezone
 
 from accounts.models import Laboratory
-from budgets.engine.examples import run_examples
+from budgets.engine.procedures.examples import run_examples
 from budgets.models import ProcedureVersion
 from common.assets import VERSION
 from printing.pdf import document_html, render_pdf

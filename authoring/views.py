@@ -12,6 +12,7 @@ from accounts.access import Request, allow, confirm_password
 from accounts.models import STAFF, Role
 from authoring import drafting
 from authoring.examination import difference
+from authoring.listing import DRAFT_COLUMNS
 from authoring.models import Draft
 from authoring.preview import preview
 from authoring.validation import validation_report_pdf
@@ -20,15 +21,9 @@ from common.problems import InputError
 from common.schema import decode
 from web.downloads import file_response, pdf_response
 from web.forms import Upload, posted, refusals_as_messages, refusals_on
-from web.pages import Column, list_page, own_page, whole_number
+from web.pages import list_page, whole_number
 
 BLANK = Path(__file__).with_name("blank.toml")
-_STYLES = {Draft.State.PROPOSED.value: "waiting", Draft.State.PUBLISHED.value: "good"}
-DRAFT_COLUMNS = [
-    Column(_("Draft"), str, own_page),
-    Column(_("Author"), "author"),
-    Column(_("Status"), "get_state_display", badge=lambda row: _STYLES.get(row.state, "quiet")),
-]
 
 
 class ImportForm(forms.Form):

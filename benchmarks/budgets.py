@@ -8,9 +8,9 @@ from typing import Any
 import suncal
 
 from benchmarks.timing import Figures, side_by_side
-from budgets.engine.formula import parse
-from budgets.engine.free import compute_budget
-from budgets.engine.monte_carlo import simulate
+from budgets.engine.formulas.parsing import parse
+from budgets.engine.gum.monte_carlo import simulate
+from budgets.engine.gum.standalone import compute_budget
 
 CASE = (Path(__file__).parents[1] / "examples/budgets/gum-h1.json").read_text()
 TRIALS, P = 10**6, 0.99

@@ -14,8 +14,8 @@ from accounts.models import Role, User
 from certificates import jobs
 from certificates.models import Certificate, Status
 from instruments.models import Customer, Instrument
-from records.cells import point_ids
 from records.models import Record, Snapshot, State
+from records.sheet.cells import point_ids
 from tests.support import ISSUED
 from tests.system import inside
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from accounts import audit
 from accounts.models import Role, User
-from budgets.engine.loading import earlier_sources, load, shipped_sources
+from budgets.engine.procedures.loading import earlier_sources, load, shipped_sources
 from budgets.models import Confirmation, ProcedureSettings, ProcedureVersion
 from common.hashing import digest
 from common.problems import Refusal

@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.budget import Budget
-from budgets.engine.free import compute_budget
+from budgets.engine.gum.budget import Budget
+from budgets.engine.gum.standalone import compute_budget
 from budgets.models import SavedBudget
 from budgets.rounding_choices import ROUNDINGS, rounding_choice, rounding_rule
 from budgets.saved import stored_document

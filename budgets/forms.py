@@ -4,8 +4,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import STAFF, User
-from budgets.engine.procedure import Environment, Procedure, with_unit
-from budgets.engine.sheet import AMBIENT
+from budgets.engine.procedures.language import Environment, Procedure, with_unit
+from budgets.engine.sheets.sheet import AMBIENT
 from budgets.models import Confirmation
 from budgets.stored_units import declared_units, entered_units, has_range, with_units
 from common.problems import Refusal

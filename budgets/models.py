@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.append_only import AppendOnly
 from accounts.editable import Editable
 from accounts.models import User
-from budgets.engine.loading import load_published
-from budgets.engine.procedure import Procedure
+from budgets.engine.procedures.language import Procedure
+from budgets.engine.procedures.loading import load_published
 from web.forms import local
 
 _LOADED: dict[str, Procedure] = {}

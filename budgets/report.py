@@ -8,9 +8,9 @@ from typing import Any
 from django.utils import timezone
 
 from accounts.models import Laboratory
-from budgets.engine.budget import Budget
-from budgets.engine.decisions import ratio_text
-from budgets.engine.monte_carlo import MonteCarlo
+from budgets.engine.gum.budget import Budget
+from budgets.engine.gum.decisions import ratio_text
+from budgets.engine.gum.monte_carlo import MonteCarlo
 from budgets.saved import last_simulation
 from common.problems import Problem
 from common.text import Text

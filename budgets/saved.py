@@ -5,9 +5,9 @@ from typing import Any
 
 from accounts import audit
 from accounts.models import STAFF, User
-from budgets.engine.budget import Budget
-from budgets.engine.free import compute_budget, null_uncertainty
-from budgets.engine.monte_carlo import MonteCarlo, simulate
+from budgets.engine.gum.budget import Budget
+from budgets.engine.gum.monte_carlo import MonteCarlo, simulate
+from budgets.engine.gum.standalone import compute_budget, null_uncertainty
 from budgets.models import SavedBudget, Simulation
 from common.hashing import digest
 from common.problems import Problem, stale

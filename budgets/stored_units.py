@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from budgets.engine.declared_units import is_fixed, point_unit
-from budgets.engine.procedure import Procedure, label_of
+from budgets.engine.procedures.declared_units import is_fixed, point_unit
+from budgets.engine.procedures.language import Procedure, label_of
 from budgets.models import ProcedureVersion
 from common.problems import Refusal
 from common.text import say

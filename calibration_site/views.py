@@ -15,25 +15,23 @@ from django.utils.translation import gettext as _
 from accounts.access import PUBLIC, Request, allow
 from accounts.models import KEEPERS, SIGNERS, Laboratory, Role, User
 from authoring import drafting
+from authoring.listing import DRAFT_COLUMNS
 from authoring.models import Draft
-from authoring.views import DRAFT_COLUMNS
 from budgets.catalogue import confirmation_of, current_versions, find_version
 from budgets.models import ProcedureSettings
 from budgets.stored_units import StoredUnits
 from certificates import readiness
 from certificates.due import certificates_due
+from certificates.listing import CASE_COLUMNS, certificate_columns, visible
 from certificates.models import Certificate, CopyState, Status
-from certificates.views.cases import CASE_COLUMNS
-from certificates.views.certificates import certificate_columns, visible
 from instruments import register
 from instruments.due import standards_due, warning_horizon
+from instruments.listing import standard_columns
 from instruments.models import Finding, Instrument, Standard, Study
-from instruments.views.standards import standard_columns
+from records.listing import COLUMNS as RECORD_COLUMNS
+from records.listing import QUEUE_COLUMNS, study_columns, waiting_for
 from records.models import Record, State
 from records.search import with_names
-from records.views.lists import COLUMNS as RECORD_COLUMNS
-from records.views.review import QUEUE_COLUMNS, waiting_for
-from records.views.studies import study_columns
 from web.pages import Column, table
 
 SHOWN = 8

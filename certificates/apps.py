@@ -8,7 +8,7 @@ class CertificatesConfig(AppConfig):
     def ready(self) -> None:
         from certificates import due, issuing
         from instruments.models import Instrument
-        from records import workflow
+        from records.review import workflow
 
         workflow.approved.connect(issuing.open_certificate)
         post_save.connect(due.instrument_saved, sender=Instrument)

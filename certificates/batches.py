@@ -5,6 +5,7 @@ from io import BytesIO
 from itertools import islice
 
 from django.db.models import Count
+from django.http import Http404, HttpResponseBase
 from django.utils import timezone
 from pypdf import PdfReader, PdfWriter
 
@@ -14,7 +15,8 @@ from certificates import issuing, jobs
 from certificates.models import Batch, BatchItem, Certificate, Status
 from common.problems import Refusal
 from common.text import Text, say
-from records.documents import raw_record_pdf
+from records.printouts.pdfs import raw_record_pdf
+from web.downloads import stream_response, zip_response
 
 MOST_RECORDS = {Batch.Format.ZIP: 5000, Batch.Format.PDF: 500}
 
@@ -127,3 +129,11 @@ def _merged(files: Iterable[tuple[str, bytes]]) -> bytes:
 def progress(batch: Batch) -> dict[str, int]:
     counts = dict(batch.items.values_list("status").annotate(Count("id")))
     return {status: counts.get(status, 0) for status in BatchItem.Status.values} | {"total": sum(counts.values())}
+
+
+def batch_response(found: Batch) -> HttpResponseBase:
+    if found.finished and found.format == Batch.Format.ZIP:
+        return zip_response(str(found), files_of(found))
+    if not found.finished or found.file is None:
+        raise Http404
+    return stream_response(found.file.open(), f"{found}.pdf", "application/pdf")

@@ -14,8 +14,8 @@ from common.problems import InputError, Problem, Refusal
 from common.text import Text, say
 from instruments.findings import require_open
 from instruments.models import Finding
-from records import workflow
 from records.models import CaseDecision, State
+from records.review import workflow
 
 Kind = CaseDecision.Kind
 STANDING = (Status.VALID, Status.PENDING)

@@ -8,9 +8,9 @@ from certificates.dcc_elements import conformity, node, optional, words
 from certificates.dcc_results import identification, measurement_results, software
 from certificates.paper import Paper
 from common.text import Text, say
-from records.cells import joined
 from records.certificate.document import VERDICT_WORDS, CertificateDocument, InstrumentFacts, LaboratoryFacts
 from records.certificate.wording import NONE
+from records.sheet.cells import joined
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si"}
 

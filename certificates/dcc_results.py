@@ -8,7 +8,6 @@ from certificates.dcc_elements import conformity, in_words, node, optional, quan
 from common.assets import VERSION
 from common.numbers import plain
 from common.text import Text, say
-from records.cells import ANSWERS, MOMENTS, PHASES, joined
 from records.certificate.document import (
     VERDICT_WORDS,
     CertificateDocument,
@@ -19,6 +18,7 @@ from records.certificate.document import (
     StandardFacts,
     StatedResult,
 )
+from records.sheet.cells import ANSWERS, MOMENTS, PHASES, joined
 
 _STATUS = {"as_found": "beforeAdjustment", "as_left": "afterAdjustment"}
 _AMBIENT_TYPES = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}

@@ -3,9 +3,9 @@
 from certificates.grid import Column, Entry, Table, tables_of
 from common.notation import in_prose
 from common.text import Text, say
-from records.cells import ANSWERS
 from records.certificate.document import CertificateDocument, Check, Difference, StandardFacts
 from records.certificate.wording import NONE, ambient_text
+from records.sheet.cells import ANSWERS
 
 
 def _column(head: Text, texts: list[Text] | list[str], unit: str = "", is_key: bool = False) -> Column:

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import segno
 
 from accounts.models import StoredFile
-from budgets.engine.procedure import Procedure
+from budgets.engine.procedures.language import Procedure
 from certificates import fact_tables
 from certificates.grid import Table
 from certificates.models import Certificate
@@ -19,10 +19,10 @@ from printing.pdf import document_html, render_pdf
 from records.certificate.composing import compose
 from records.certificate.document import CertificateDocument
 from records.certificate.wording import ambient_text
-from records.content import Content, Person
-from records.documents import signatures_of
 from records.models import Record, Signature
-from records.snapshots import content_of, document_of
+from records.printouts.pdfs import signatures_of
+from records.review.snapshot_data import Content, Person
+from records.review.snapshots import content_of, document_of
 
 # The classes of static/print/certificate.css, from the roomiest cover to the densest.
 COVER_DENSITIES = ("", "crowded", "crowded packed", "crowded packed smallest")

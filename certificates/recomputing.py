@@ -4,8 +4,8 @@ import copy
 from dataclasses import dataclass, field
 from typing import Any
 
-from budgets.engine.compute import compute
-from budgets.engine.outcome import Outcome
+from budgets.engine.sheets.compute import compute
+from budgets.engine.sheets.outcome import Outcome
 from certificates.models import Certificate
 from common.problems import InputError
 from common.text import Text
@@ -13,7 +13,7 @@ from instruments.models import Calibration
 from records.certificate.changes import differences
 from records.certificate.composing import compose
 from records.certificate.document import Difference
-from records.evaluation import evaluate
+from records.sheet.evaluation import evaluate
 
 
 @dataclass

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from budgets.engine.outcome import Outcome
-from budgets.engine.procedure import Procedure
+from budgets.engine.procedures.language import Procedure
+from budgets.engine.sheets.outcome import Outcome
 from certificates.grid import Column, Entry, Table, figure, tables_of
 from common.notation import with_powers, written, written_limit, written_result
 from common.text import Text, say
-from records.cells import PHASES
 from records.certificate.document import VERDICT_WORDS, Fact, Point, Section, StatedResult
 from records.certificate.sections import stated_sections
 from records.certificate.wording import NONE, fact_text, in_both
-from records.sheets import Sheet
+from records.sheet.cells import PHASES
+from records.sheet.conversion import Sheet
 
 _BLANK = Entry(NONE)
 _RESULT = say("Result")

@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString
 
 from certificates.models import Certificate
 from common.notation import written
-from records.comparable import PlacedError, placed_errors
+from records.review.comparable import PlacedError, placed_errors
 from web.charts import line_chart
 from web.forms import local
 

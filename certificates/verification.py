@@ -11,7 +11,7 @@ from accounts import audit
 from accounts.append_only import missing_triggers
 from accounts.models import StoredFile
 from accounts.replay import Replay
-from budgets.engine.outcome import ENGINE_VERSION, Result
+from budgets.engine.sheets.outcome import ENGINE_VERSION, Result
 from certificates.models import Certificate
 from certificates.recomputing import recomputed
 from common.hashing import digest

@@ -9,7 +9,7 @@ from accounts.models import AuditEntry, User
 from accounts.replay import Replay, differing, missing_rows, readable_changes
 from common.hashing import digest
 from instruments.models import Instrument
-from records.editing import all_cells
+from records.entry.editing import all_cells
 from records.models import Record, Signature, Snapshot, State
 
 MOST_CELLS_NAMED = 20

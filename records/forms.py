@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.catalogue import confirmation_of, current_versions, find_version
-from budgets.engine.procedure import with_unit
+from budgets.engine.procedures.language import with_unit
 from budgets.stored_units import declared_units, entered_units
 from instruments.forms import SignedFigure
 from instruments.models import Study

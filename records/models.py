@@ -12,7 +12,7 @@ from common.hashing import digest
 from common.problems import Refusal
 from common.text import say
 from instruments.models import Calibration, Customer, Finding, Instrument, Standard
-from records.content import Content
+from records.review.snapshot_data import Content
 
 
 class State(models.TextChoices):

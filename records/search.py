@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import Model, Q, QuerySet
+from django.shortcuts import get_object_or_404
 
 from instruments.models import Customer, Instrument
 from records.models import Record
@@ -50,3 +51,8 @@ def matching(model: type[Model], query: str) -> Q:
 
 def search_records(query: str) -> QuerySet[Record]:
     return Record.objects.filter(matching(Record, query))
+
+
+def get_record(pk: int) -> Record:
+    related = Record.objects.select_related("instrument", "customer", "technician", "procedure__confirmation")
+    return get_object_or_404(related.defer("procedure__source"), pk=pk)

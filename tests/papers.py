@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from budgets.engine.compute import compute
-from budgets.engine.loading import load
+from budgets.engine.procedures.loading import load
+from budgets.engine.sheets.compute import compute
 from certificates.paper import Paper
 from common.schema import read_json
-from records.content import Content, CustomerFacts, InstrumentFacts, LaboratoryFacts, Person
+from records.review.snapshot_data import Content, CustomerFacts, InstrumentFacts, LaboratoryFacts, Person
 from tests.support import TOP
 
 WRITTEN_BY_A_LAB = TOP / "tests/written_by_a_lab"

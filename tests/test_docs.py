@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from budgets.engine import loading, procedure
-from budgets.engine.examples import run_examples
-from budgets.engine.functions import FUNCTIONS
+from budgets.engine.formulas.functions import FUNCTIONS
+from budgets.engine.procedures import language, loading
+from budgets.engine.procedures.examples import run_examples
 from common.schema import Strict
 from tests.support import TOP
 
@@ -24,7 +24,7 @@ def test_the_tutorials_blocks_make_a_procedure_whose_example_passes():
 def test_the_reference_names_every_key_and_function():
     text = (TOP / "docs/language.md").read_text()
     words = set(re.findall(r"\w+", " ".join(re.findall(r"(?s)```.*?```|`.*?`", text))))
-    models = [kind for _, kind in inspect.getmembers(procedure, inspect.isclass) if issubclass(kind, Strict)]
+    models = [kind for _, kind in inspect.getmembers(language, inspect.isclass) if issubclass(kind, Strict)]
     assert {*FUNCTIONS, *(key for model in models for key in model.model_fields)} - words == set()
 
 

@@ -4,43 +4,25 @@ from django.conf import settings
 from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from accounts import audit, history, people
 from accounts.access import Request, allow
 from accounts.forms import ContactForm, LaboratoryForm, StaffForm
+from accounts.invitation import link_page
+from accounts.listing import USER_COLUMNS
 from accounts.models import STAFF, AuditEntry, Laboratory, Role, StoredFile, User
 from web.downloads import file_response
 from web.forms import posted, refusals_on
-from web.pages import Column, containing, form_page, list_page, own_page
-
-
-def _status(user: User) -> tuple[str, str]:
-    if not user.is_active:
-        return str(_("Deactivated")), "quiet"
-    return (str(_("Active")), "good") if user.has_usable_password() else (str(_("Invited")), "waiting")
-
-
-USER_COLUMNS = [
-    Column(_("Full name"), "name", own_page),
-    Column(_("User name"), "username"),
-    Column(_("Roles"), "role_names"),
-    Column(_("E-mail"), "email"),
-    Column(_("Status"), lambda user: _status(user)[0], badge=lambda user: _status(user)[1]),
-]
+from web.pages import containing, form_page, list_page
 
 
 @allow(Role.MANAGER)
 def users(request: Request) -> HttpResponseBase:
     rows = User.objects.filter(containing(request.GET.get("q", ""), "name", "username")).order_by("-is_active", "id")
     return list_page(request, _("People"), rows, USER_COLUMNS, "accounts/users.html")
-
-
-def link_page(request: Request, user: User) -> HttpResponse:
-    link = people.password_link(user)
-    return render(request, "accounts/link.html", {"person": user, "link": link, "mailed": people.mail_link(user, link)})
 
 
 @allow(Role.MANAGER)

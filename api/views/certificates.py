@@ -10,12 +10,11 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from accounts.models import STAFF, Role
-from api.conventions import ReasonSerializer, StrictSerializer, require_valid, valid
-from api.views.records import PDF
+from api.conventions import PDF, ReasonSerializer, StrictSerializer, require_valid, valid
 from certificates import batches, issuing
+from certificates.batches import batch_response
 from certificates.forms import BatchForm
 from certificates.models import Batch, BatchItem, Certificate
-from certificates.views.batches import batch_response
 from common.problems import Refusal
 from common.text import say
 from web.downloads import file_response, pdf_response

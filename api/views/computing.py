@@ -14,9 +14,9 @@ from accounts.models import STAFF
 from api.conventions import StrictSerializer, require_version, valid, version_field
 from api.errors import within
 from budgets import catalogue, saved
-from budgets.engine.compute import compute
-from budgets.engine.free import budget_answer
-from budgets.engine.sheet import Sheet
+from budgets.engine.gum.standalone import budget_answer
+from budgets.engine.sheets.compute import compute
+from budgets.engine.sheets.sheet import Sheet
 from budgets.models import ProcedureVersion, SavedBudget
 from common.problems import InputError
 from common.schema import validate

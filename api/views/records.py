@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any
 
 from django.http import HttpResponseBase
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
@@ -13,22 +12,22 @@ from rest_framework.response import Response
 from accounts import audit
 from accounts.access import confirm_password
 from accounts.models import SIGNERS, STAFF, Role
-from api.conventions import ReasonSerializer, StrictSerializer, require_version, valid, version_field
+from api.conventions import PDF, ReasonSerializer, StrictSerializer, require_version, valid, version_field
 from api.errors import ErrorSerializer, described, within
 from budgets.catalogue import find_version
 from common.problems import InputError, Refusal
 from instruments.models import Instrument
-from records import editing, workflow
-from records.cells import HEADER
-from records.documents import raw_record_pdf
-from records.evaluation import Evaluation, evaluate
+from records.entry import editing
 from records.models import Record, State
-from records.release import release_check
-from records.sheet_input import edits_for_sheet
-from records.sheets import to_sheet
+from records.printouts.pdfs import raw_record_pdf
+from records.review import workflow
+from records.review.release import release_check
+from records.sheet.api_input import edits_for_sheet
+from records.sheet.cells import HEADER
+from records.sheet.conversion import to_sheet
+from records.sheet.evaluation import Evaluation, evaluate
 from web.downloads import pdf_response
 
-PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
 _GENERAL_ONLY = "Of the specification followed. Only a general procedure takes it on the record."
 
 

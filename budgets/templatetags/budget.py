@@ -9,15 +9,15 @@ from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from budgets.engine import typeset
-from budgets.engine.budget import Budget, Component
-from budgets.engine.decisions import RULES, VERDICTS, Rule
-from budgets.engine.formula import parse
-from budgets.engine.judged import judged_figures
-from budgets.engine.monte_carlo import MonteCarlo
-from budgets.engine.outcome import Result
-from budgets.engine.procedure import with_unit
-from budgets.engine.uncertainty import DISTRIBUTIONS
+from budgets.engine.formulas import typeset
+from budgets.engine.formulas.parsing import parse
+from budgets.engine.gum.budget import Budget, Component
+from budgets.engine.gum.decisions import RULES, VERDICTS, Rule
+from budgets.engine.gum.monte_carlo import MonteCarlo
+from budgets.engine.gum.uncertainty import DISTRIBUTIONS
+from budgets.engine.procedures.language import with_unit
+from budgets.engine.sheets.judged import judged_figures
+from budgets.engine.sheets.outcome import Result
 from common.notation import with_powers, written, written_limit, written_result
 from common.text import Text
 

@@ -10,12 +10,12 @@ from accounts.access import Request, allow
 from accounts.models import STAFF
 from budgets import saved
 from budgets.editor import BudgetForm
-from budgets.engine.budget import Budget
 from budgets.models import SavedBudget
 from budgets.report import Chapter, report_pdf
+from budgets.simulation_button import simulate_on_post
 from common.text import Text
 from web.downloads import pdf_response
-from web.forms import posted, refusals_as_messages, refusals_on
+from web.forms import posted, refusals_on
 from web.pages import Column, containing, form_page, list_page, own_page
 
 COLUMNS = [
@@ -23,15 +23,6 @@ COLUMNS = [
     Column(_("Measurement model"), lambda row: row.document["model"]),
     Column(_("Author"), "author"),
 ]
-
-
-def simulate_on_post(request: Request, budget: Budget) -> HttpResponse | None:
-    """Monte Carlo runs only when it is asked for."""
-    if request.method != "POST" or not budget.model:
-        return None
-    with refusals_as_messages(request):
-        saved.run_simulation(request.user, budget)
-    return redirect(request.path)
 
 
 @allow(*STAFF)

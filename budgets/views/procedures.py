@@ -11,9 +11,9 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role, User
 from budgets import catalogue
-from budgets.engine.conditions import describe_environment
-from budgets.engine.procedure import Environment
-from budgets.engine.unit_checks import unit_problems
+from budgets.engine.procedures.language import Environment
+from budgets.engine.procedures.unit_checks import unit_problems
+from budgets.engine.sheets.conditions import describe_environment
 from budgets.forms import AuthorisationForm, CapabilityForm, ConfirmationForm
 from budgets.models import ProcedureSettings, ProcedureVersion
 from budgets.stored_units import StoredUnits

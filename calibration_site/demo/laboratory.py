@@ -13,16 +13,17 @@ from accounts import audit, people
 from accounts.models import Laboratory, Role, User
 from accounts.uploads import keep_picture
 from budgets import catalogue, saved
-from budgets.engine.examples import sheet_of
+from budgets.engine.procedures.examples import sheet_of
 from budgets.models import SavedBudget
 from calibration_site.demo import pictures
 from certificates import issuing
 from instruments import register
 from instruments.models import Calibration, Customer, Instrument, Standard, Study
-from records import editing, workflow
-from records.cells import NO_LOAD
+from records.entry import editing
 from records.models import Record
-from records.sheets import to_cells
+from records.review import workflow
+from records.sheet.cells import NO_LOAD
+from records.sheet.conversion import to_cells
 
 DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 

@@ -1,4 +1,4 @@
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -6,10 +6,10 @@ from django.views.decorators.http import require_POST
 from accounts.access import Request, allow
 from accounts.models import STAFF
 from certificates import batches
+from certificates.batches import batch_response
 from certificates.forms import BatchForm
 from certificates.models import Batch, BatchItem
 from common.text import Text
-from web.downloads import stream_response, zip_response
 from web.forms import posted, refusals_on
 from web.pages import Column, form_page, list_page, own_page
 
@@ -69,14 +69,6 @@ def retry_batch(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Batch, pk=pk)
     batches.retry(request.user, found)
     return redirect(found)
-
-
-def batch_response(found: Batch) -> HttpResponseBase:
-    if found.finished and found.format == Batch.Format.ZIP:
-        return zip_response(str(found), batches.files_of(found))
-    if not found.finished or found.file is None:
-        raise Http404
-    return stream_response(found.file.open(), f"{found}.pdf", "application/pdf")
 
 
 @allow(*STAFF)

@@ -13,6 +13,7 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from certificates import cases
+from certificates.listing import CASE_COLUMNS
 from certificates.models import Certificate
 from certificates.recomputing import Recomputed, with_new_figures
 from instruments import findings
@@ -21,15 +22,6 @@ from instruments.models import Finding
 from records.models import CaseDecision
 from web.forms import DateInput, local, named, posted, reason_field, refusals_on
 from web.pages import Column, form_page, list_page, own_page, whole_number
-
-CASE_COLUMNS = [
-    Column(_("Case"), str, own_page),
-    Column(_("Standard"), "standard", lambda row: own_page(row.standard)),
-    Column(_("Found on"), "found_on"),
-    Column(_("In doubt from"), "since"),
-    Column(_("What was found"), "description"),
-    Column(_("Status"), lambda row: row.standing[0], badge=lambda row: row.standing[1]),
-]
 
 
 class DecisionForm(forms.Form):

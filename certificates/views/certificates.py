@@ -12,34 +12,16 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role, User
 from certificates import issuing, jobs
+from certificates.listing import certificate_columns, visible
 from certificates.models import Certificate, Certificates, Status
 from certificates.paper import Paper, qr_code
 from common.text import Text
 from printing.pdf import document_html, render_pdf
-from records.search import matching
-from records.snapshots import document_of
-from records.views.entry import get_record
-from records.views.lists import VERDICT_COLUMN
+from records.review.snapshots import document_of
+from records.search import get_record, matching
 from web.downloads import file_response, pdf_response, zip_response
 from web.forms import ReasonForm, named, posted, refusals_on
-from web.pages import Column, form_page, list_page, own_page, whole_number
-
-
-def certificate_columns(user: User) -> list[Column]:
-    return [
-        Column(_("Certificate"), "number", own_page),
-        Column(_("Instrument"), "instrument", lambda row: own_page(row.instrument)),
-        *([] if user.has_role(Role.CUSTOMER) else [Column(_("Customer"), "customer")]),
-        Column(_("Date of calibration"), "calibrated_on"),
-        Column(_("Date of issue"), "issued_on"),
-        Column(_("Due"), "due_on"),
-        VERDICT_COLUMN,
-        Column(_("Status"), "get_status_display", badge=lambda row: row.style),
-    ]
-
-
-def visible(user: User) -> Certificates:
-    return Certificate.objects.visible_to(user).select_related("instrument", "customer")
+from web.pages import form_page, list_page, whole_number
 
 
 def search_certificates(user: User, query: str) -> Certificates:

@@ -12,16 +12,15 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Laboratory, Role
 from certificates.due import certificates_due
+from certificates.listing import certificate_columns, visible
 from certificates.models import Certificate, Status
 from certificates.trends import trend_charts
-from certificates.views.certificates import certificate_columns, visible
 from instruments.due import standards_due
+from instruments.listing import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS, standard_columns
 from instruments.models import Customer, Instrument, Standard
-from instruments.views.customers import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS
-from instruments.views.standards import standard_columns
+from records.listing import COLUMNS as RECORD_COLUMNS
+from records.listing import VERDICT_COLUMN
 from records.search import with_names
-from records.views.lists import COLUMNS as RECORD_COLUMNS
-from records.views.lists import VERDICT_COLUMN
 from web.pages import Column, containing, list_page, table, whole_number
 
 LONGEST_HISTORY = 40

@@ -8,29 +8,15 @@ from django.utils.translation import gettext_lazy as _
 from accounts import history
 from accounts.access import Request, allow
 from accounts.forms import ContactForm
+from accounts.invitation import link_page
+from accounts.listing import USER_COLUMNS
 from accounts.models import KEEPERS, STAFF, Role
-from accounts.views.manage import USER_COLUMNS, link_page
 from instruments import register
 from instruments.forms import CustomerForm, EntryForm, InstrumentForm
+from instruments.listing import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS
 from instruments.models import Customer, Instrument
 from web.forms import posted, refusals_on
 from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page, table
-
-CUSTOMER_COLUMNS = [
-    Column(_("Name"), "name", own_page),
-    Column(_("Address"), "address"),
-    Column(_("Contact"), "contact"),
-    Column(_("Phone"), "phone"),
-    Column(_("E-mail"), "email"),
-]
-INSTRUMENT_COLUMNS = [
-    Column(_("Name"), "name", own_page),
-    Column(_("Model"), "model"),
-    Column(_("Serial number"), "serial"),
-    Column(_("Maker"), "maker"),
-    Column(_("Customer's asset number"), "asset_number"),
-    Column(_("Agreed interval in months"), "interval_months", on_page=False),
-]
 
 
 def _edit(request: Request, title: StrOrPromise, form: EntryForm) -> HttpResponse:

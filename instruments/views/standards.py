@@ -1,11 +1,8 @@
 """The laboratory's standards and their calibrations."""
 
-from datetime import date
-
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts import history
@@ -16,47 +13,11 @@ from instruments import register
 from instruments.due import warning_horizon
 from instruments.figures import drift_since_previous
 from instruments.forms import CalibrationForm, EntryForm, StandardForm, StatusForm
+from instruments.listing import standard_columns, standing
 from instruments.models import Calibration, Standard
 from web.downloads import file_response
 from web.forms import named, posted, reason_field, refusals_on, version_of
-from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
-
-
-def _latest(standard: Standard) -> Calibration:
-    """For showing only: a standard with no calibration gets a blank one."""
-    return standard.newest_calibration() or Calibration(standard=standard)
-
-
-def standing(standard: Standard, soon: date) -> tuple[StrOrPromise, str]:
-    """The status in words, and the style of its label."""
-    if standard.status != Standard.Status.IN_USE:
-        return standard.get_status_display(), "quiet" if standard.status == Standard.Status.WITHDRAWN else "bad"
-    if standard.calibration_on(timezone.localdate()) is None:
-        return _("Expired"), "bad"
-    return (_("In use"), "good") if _latest(standard).valid_until > soon else (_("Due soon"), "waiting")
-
-
-def standard_columns() -> list[Column]:
-    soon = warning_horizon()
-
-    def own(field: str) -> Column:
-        return Column(Standard._meta.get_field(field).verbose_name, field, on_page=False)  # type: ignore[union-attr]
-
-    def latest(field: str, on_page: bool = False) -> Column:
-        label = Calibration._meta.get_field(field).verbose_name  # type: ignore[union-attr]
-        return Column(label, lambda row: getattr(_latest(row), field), on_page=on_page)
-
-    return [
-        Column(_("Name"), "name", own_page),
-        Column(_("Model"), "model"),
-        Column(_("Serial number"), "serial"),
-        Column(_("Range or value"), "range_text"),
-        Column(_("U, class or MPE"), lambda row: _latest(row).accuracy_text()),
-        *map(own, ("unit", "range_low", "range_high", "nominal", "resolution", "drift", "accuracy_class")),
-        *map(latest, ("number", "calibrated_by", "calibrated_on", "value", "U", "k", "mpe", "mpe_relative")),
-        latest("valid_until", on_page=True),
-        Column(_("Status"), lambda row: standing(row, soon)[0], badge=lambda row: standing(row, soon)[1]),
-    ]
+from web.pages import StrOrPromise, containing, form_page, list_page
 
 
 @allow(*STAFF)

@@ -12,10 +12,10 @@ from pydantic import BaseModel
 
 from common.notation import written, written_result
 from common.text import Text, say
-from records.cells import ANSWERS, HEADER, PHASES, joined
 from records.certificate import document as model
 from records.certificate.document import VERDICT_WORDS, CertificateDocument, Difference
 from records.certificate.wording import NONE, fact_line, in_both, limit_line, point_name, value_line, with_unit
+from records.sheet.cells import ANSWERS, HEADER, PHASES, joined
 
 _LABORATORY, _TECHNICIAN = say("Laboratory"), say("Technician")
 _LABELS: dict[type[BaseModel], dict[str, Text]] = {

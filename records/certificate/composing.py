@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from budgets.engine.decisions import RULES
-from budgets.engine.outcome import Outcome, Result
-from budgets.engine.procedure import Procedure
-from budgets.engine.sheet import AMBIENT
+from budgets.engine.gum.decisions import RULES
+from budgets.engine.procedures.language import Procedure
+from budgets.engine.sheets.outcome import Outcome, Result
+from budgets.engine.sheets.sheet import AMBIENT
 from common.notation import in_prose
 from common.numbers import plain
 from common.problems import Problem
 from common.text import Text, say
-from records.cells import joined
 from records.certificate.document import (
     Ambient,
     Amendment,
@@ -23,7 +22,8 @@ from records.certificate.document import (
 )
 from records.certificate.sections import number_or_none, stated_sections
 from records.certificate.wording import point_name
-from records.content import Content
+from records.review.snapshot_data import Content
+from records.sheet.cells import joined
 
 
 def compose(content: Content, procedure: Procedure) -> CertificateDocument:

@@ -5,18 +5,18 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from budgets.engine.coverage import coverage_probability
-from budgets.engine.decisions import Rule, guard_band
-from budgets.engine.judged import judged_figures
-from budgets.engine.outcome import Outcome, PointFigures, Result
-from budgets.engine.procedure import FieldSpec, Procedure, fill_unit, label_of
-from budgets.engine.procedure import Section as SectionSpec
+from budgets.engine.gum.coverage import coverage_probability
+from budgets.engine.gum.decisions import Rule, guard_band
+from budgets.engine.procedures.language import FieldSpec, Procedure, fill_unit, label_of
+from budgets.engine.procedures.language import Section as SectionSpec
+from budgets.engine.sheets.judged import judged_figures
+from budgets.engine.sheets.outcome import Outcome, PointFigures, Result
 from common.notation import is_plain
 from common.numbers import parse_decimal, plain, significant
 from common.problems import Refusal
 from common.text import Text
 from records.certificate.document import Fact, Judgement, Point, Section, Series, StatedResult, Uncertainty
-from records.sheets import Sheet
+from records.sheet.conversion import Sheet
 
 
 def stated_sections(procedure: Procedure, sheet: Sheet, outcome: Outcome) -> list[Section]:

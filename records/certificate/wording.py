@@ -2,8 +2,8 @@
 
 from common.notation import with_powers, written, written_coverage, written_limit, written_result
 from common.text import Text, shorten
-from records.cells import PHASES, joined
 from records.certificate.document import Ambient, Fact, Point, Section, StatedResult
+from records.sheet.cells import PHASES, joined
 
 NONE = "—"
 

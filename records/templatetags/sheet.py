@@ -5,12 +5,12 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine.decisions import VERDICTS
-from budgets.engine.outcome import Layout
+from budgets.engine.gum.decisions import VERDICTS
+from budgets.engine.sheets.outcome import Layout
 from common.notation import as_typed
 from common.numbers import significant
-from records import print_layout
-from records.form import Cell, Option
+from records.entry.sheet_form import Cell, Option
+from records.printouts import print_layout
 from web.templatetags.text import label, prose, t
 
 register = template.Library()

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.decorators.http import require_POST
@@ -12,28 +12,25 @@ from django.views.decorators.http import require_POST
 from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from budgets.engine.conditions import describe_environment
-from budgets.engine.decisions import VERDICTS
-from budgets.engine.procedure import Environment
+from budgets.engine.gum.decisions import VERDICTS
+from budgets.engine.procedures.language import Environment
+from budgets.engine.sheets.conditions import describe_environment
 from common.problems import InputError, Refusal
 from common.schema import Strict, read_json, validate
-from records import editing, workflow
-from records.charts import channel_charts
-from records.documents import page_context, read_only_form
-from records.evaluation import Evaluation, evaluate
-from records.form import Form
-from records.hints import other_procedure
-from records.live import live_state
-from records.models import Record, State
-from records.picking import RegisterOptions
-from records.snapshots import content_of, gather, standard_facts
+from records.entry import editing
+from records.entry.charts import channel_charts
+from records.entry.live_results import live_state
+from records.entry.picking import RegisterOptions
+from records.entry.sheet_form import Form
+from records.models import State
+from records.printouts.pdfs import page_context, read_only_form
+from records.review import workflow
+from records.review.plausibility import other_procedure
+from records.review.snapshots import content_of, gather, standard_facts
+from records.search import get_record
+from records.sheet.evaluation import Evaluation, evaluate
 from web.forms import causes, local
 from web.pages import whole_number
-
-
-def get_record(pk: int) -> Record:
-    related = Record.objects.select_related("instrument", "customer", "technician", "procedure__confirmation")
-    return get_object_or_404(related.defer("procedure__source"), pk=pk)
 
 
 def _entry_context(request: Request, evaluation: Evaluation) -> dict[str, Any]:

@@ -6,28 +6,14 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from budgets.engine.decisions import VERDICTS
 from instruments.models import Instrument
-from records import editing
+from records.entry import editing
 from records.forms import NewRecordForm
+from records.listing import COLUMNS
 from records.models import State
 from records.search import search_records, with_names
-from web.forms import local, posted
-from web.pages import Column, containing, form_page, list_page, own_page, whole_number
-
-# Of a record or a certificate.
-VERDICT_COLUMN = Column(
-    _("Verdict"), lambda row: local(VERDICTS[row.verdict]) if row.verdict else "", badge=lambda row: row.verdict
-)
-COLUMNS = [
-    Column(_("Record"), "number", own_page),
-    Column(_("Instrument"), "instrument"),
-    Column(_("Customer"), "customer"),
-    Column(_("Procedure"), "procedure.title"),
-    Column(_("Date of calibration"), "calibrated_on"),
-    Column(_("Technician"), "technician"),
-    Column(_("Status"), lambda row: row.standing[0], badge=lambda row: row.standing[1]),
-]
+from web.forms import posted
+from web.pages import Column, containing, form_page, list_page, whole_number
 
 
 @allow(*STAFF)

@@ -12,12 +12,12 @@ from accounts.models import Role
 from common.hashing import digest
 from common.problems import Refusal
 from common.text import say
-from records import log_import
-from records.charts import log_chart
-from records.log_forms import FileOptionsForm, TakeForm, UploadForm
-from records.log_import import Taken, Target
+from records.entry.charts import log_chart
+from records.logger import log_import
+from records.logger.log_forms import FileOptionsForm, TakeForm, UploadForm
+from records.logger.log_import import Taken, Target
 from records.models import Attachment
-from records.views.entry import get_record
+from records.search import get_record
 from tabular.logs import Log
 from web.forms import local, refusals_on
 from web.pages import whole_number

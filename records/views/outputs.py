@@ -9,18 +9,18 @@ from django.utils.translation import gettext as _
 
 from accounts.access import Request, allow
 from accounts.models import STAFF
-from budgets.engine.budget import Origin
-from budgets.engine.decisions import ratio_text
+from budgets.engine.gum.budget import Origin
+from budgets.engine.gum.decisions import ratio_text
 from budgets.saved import last_simulation
-from budgets.views.free import simulate_on_post
-from records.content import Content
-from records.documents import raw_record_pdf, uncertainty_report_pdf
-from records.export import record_workbook
-from records.figures import addresses_of, result_path, result_title
+from budgets.simulation_button import simulate_on_post
 from records.models import Attachment, Record
-from records.sheets import cell_path
-from records.snapshots import content_of
-from records.views.entry import get_record
+from records.printouts.pdfs import raw_record_pdf, uncertainty_report_pdf
+from records.printouts.workbook import record_workbook
+from records.review.snapshot_data import Content
+from records.review.snapshots import content_of
+from records.search import get_record
+from records.sheet.conversion import cell_path
+from records.sheet.shown_figures import addresses_of, result_path, result_title
 from web.downloads import file_response, pdf_response, workbook_response
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -12,33 +11,20 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import Request, allow, confirm_password
 from accounts.models import SIGNERS, STAFF, Role, User
 from common.problems import InputError, Refusal
-from records import workflow
-from records.charts import channel_charts
-from records.documents import page_context, read_only_form
-from records.evaluation import evaluate
+from records.entry.charts import channel_charts
+from records.entry.live_results import listed
 from records.forms import PasswordForm
-from records.hints import distinct, review_hints
-from records.live import listed
+from records.listing import QUEUE_COLUMNS, waiting_for
 from records.models import Record, State
-from records.release import BLOCKING, blockers, release_check
-from records.search import with_names
-from records.snapshots import content_of, document_of
-from records.views.entry import get_record
-from records.views.lists import COLUMNS, VERDICT_COLUMN
+from records.printouts.pdfs import page_context, read_only_form
+from records.review import workflow
+from records.review.plausibility import distinct, review_hints
+from records.review.release import BLOCKING, blockers, release_check
+from records.review.snapshots import content_of, document_of
+from records.search import get_record
+from records.sheet.evaluation import evaluate
 from web.forms import ReasonForm, causes, named, posted, refusals_on
-from web.pages import Column, StrOrPromise, form_page, list_page, whole_number
-
-QUEUE_COLUMNS = [
-    Column(_("Record"), "number", lambda row: f"{row.get_absolute_url()}review/"),
-    *COLUMNS[1:],
-    VERDICT_COLUMN,
-    Column(_("Worth a look"), lambda row: row.hint_count or "", badge=lambda row: "waiting" if row.hint_count else ""),
-]
-
-
-def waiting_for(user: User) -> QuerySet[Record]:
-    waiting = Record.objects.filter(state__in=workflow.states_to_sign(user)).exclude(technician=user)
-    return with_names(waiting).order_by("id")
+from web.pages import StrOrPromise, form_page, list_page, whole_number
 
 
 def _sign_label(user: User, state: str = State.SUBMITTED) -> StrOrPromise:

@@ -5,43 +5,20 @@ from fractions import Fraction
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from accounts import history
 from accounts.access import Request, allow
 from accounts.models import KEEPERS, STAFF, Role
-from budgets.engine.uncertainty import bessel
+from budgets.engine.gum.uncertainty import bessel
 from instruments import register
 from instruments.models import Study
-from records.forms import StudyForm, StudyUnitsForm, clean_study_units, study_subjects
-from records.kept_studies import units_of
+from records.forms import StudyForm, StudyUnitsForm, clean_study_units
+from records.listing import study_columns
+from records.sheet.kept_studies import units_of
 from web.forms import ReasonForm, named, posted, refusals_as_messages, refusals_on
-from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page
-
-
-def _standing(study: Study) -> tuple[StrOrPromise, str]:
-    if study.withdrawn:
-        return _("Withdrawn"), "quiet"
-    if study.valid_until < timezone.localdate():
-        return _("Expired"), "bad"
-    return (_("Approved"), "good") if study.approver_id else (_("Awaiting approval"), "waiting")
-
-
-def study_columns() -> list[Column]:
-    subjects = study_subjects()
-    return [
-        Column(_("Study"), str, own_page),
-        Column(_("Study of"), lambda row: subjects.get(f"{row.procedure_code}.{row.section}.{row.field}", row.field)),
-        Column(_("Instrument model"), "instrument_model"),
-        Column(_("Point"), "span"),
-        Column(_("Readings"), lambda row: " ".join(row.readings), on_page=False),
-        Column(_("Unit of the readings"), "unit", on_page=False),
-        Column(_("Performed on"), "performed_on"),
-        Column(_("Valid until"), "valid_until"),
-        Column(_("Status"), lambda row: _standing(row)[0], badge=lambda row: _standing(row)[1]),
-    ]
+from web.pages import containing, form_page, list_page
 
 
 @allow(*STAFF)

@@ -20,7 +20,7 @@ from certificates import batches
 from certificates.models import Certificate
 from instruments import register
 from instruments.models import Calibration, Finding, Study
-from records import log_import
+from records.logger import log_import
 from tests.support import ISSUED, advance
 
 # t: technician, r: reviewer, s: signatory, m: manager, c: customer, -: no login

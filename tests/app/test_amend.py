@@ -12,10 +12,11 @@ from budgets.models import ProcedureSettings
 from certificates.paper import Paper
 from common.hashing import digest
 from instruments.models import Calibration
-from records import editing, workflow
 from records.certificate.changes import differences
 from records.certificate.document import CertificateDocument
+from records.entry import editing
 from records.models import Snapshot
+from records.review import workflow
 from tests.papers import lab_paper
 from tests.support import ISSUED, advance, assert_prints, pdf_pages, text_of
 

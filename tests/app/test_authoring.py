@@ -6,12 +6,12 @@ from authoring import drafting
 from authoring.models import Draft
 from authoring.views import BLANK
 from budgets import catalogue
-from budgets.engine.loading import shipped_sources
-from budgets.engine.uncertainty import SQUARED_DIVISORS
+from budgets.engine.gum.uncertainty import SQUARED_DIVISORS
+from budgets.engine.procedures.loading import shipped_sources
 from budgets.models import ProcedureVersion
 from certificates.verification import faults
 from common.problems import Refusal
-from records.snapshots import content_of
+from records.review.snapshots import content_of
 from tests.support import ISSUED, PASSWORD, advance, assert_prints, body, pdf_pages, text_of, upload
 
 PLATE = shipped_sources()["thermal-plate"]

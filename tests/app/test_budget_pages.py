@@ -4,7 +4,7 @@ import re
 import pytest
 
 from budgets.editor import BudgetForm
-from budgets.engine.free import compute_budget
+from budgets.engine.gum.standalone import compute_budget
 from budgets.models import SavedBudget
 from common.schema import read_json
 from tests.support import BUDGETS, assert_prints, body, pdf_pages, text_of

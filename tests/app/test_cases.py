@@ -13,7 +13,7 @@ from common.problems import InputError, Refusal
 from instruments import findings, register
 from instruments.due import standards_due
 from instruments.models import Calibration, Finding, Standard
-from records import workflow
+from records.review import workflow
 from tests.support import ISSUED, advance, text_of
 
 

@@ -18,7 +18,7 @@ from certificates.models import Certificate
 from common.problems import Refusal
 from instruments.models import Customer, Standard
 from printing.pdf import render_pdf
-from records import workflow
+from records.review import workflow
 from tests.support import ISSUED, advance, assert_prints, body, pdf_pages, poppler, text_of, upload
 
 

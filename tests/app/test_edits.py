@@ -9,7 +9,7 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import Laboratory, User
 from budgets import catalogue
-from budgets.engine import uncertainty
+from budgets.engine.gum import uncertainty
 from budgets.models import ProcedureSettings
 from certificates.models import Certificate
 from instruments import register

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 from accounts import audit
-from records import editing
+from records.entry import editing
 from records.models import Record
-from records.snapshots import content_of
+from records.review.snapshots import content_of
 from tests.support import ISSUED, WORKED_CASES, advance, body, expected, text_of
 
 POINT = "sections.temperature.p1"

@@ -10,7 +10,7 @@ import pytest
 from common.hashing import digest
 from common.problems import InputError
 from instruments.models import Customer, Instrument, Standard
-from records.snapshots import content_of
+from records.review.snapshots import content_of
 from tests.support import advance, assert_prints, body, pdf_pages, text_of, upload, xlsx
 
 POINT = "sections.temperature.p1"

@@ -2,11 +2,11 @@
 
 import pytest
 
-from budgets.engine.compute import compute
-from budgets.engine.examples import sheet_of
-from budgets.engine.loading import load, shipped, shipped_sources
+from budgets.engine.procedures.examples import sheet_of
+from budgets.engine.procedures.loading import load, shipped, shipped_sources
+from budgets.engine.sheets.compute import compute
 from certificates.paper import Paper
-from records.content import Content
+from records.review.snapshot_data import Content
 from tests.support import ISSUED, advance, assert_prints, body, pdf_pages
 
 GENERAL = shipped("indication-error")

@@ -12,9 +12,10 @@ from certificates.models import Certificate
 from common.problems import InputError, Refusal
 from instruments import register
 from instruments.models import Calibration, Standard, Study
-from records import editing, workflow
+from records.entry import editing
 from records.models import State
-from records.snapshots import content_of
+from records.review import workflow
+from records.review.snapshots import content_of
 from tests.support import ISSUED, PASSWORD, advance, text_of
 
 POINT = "sections.temperature.p1"

@@ -18,9 +18,9 @@ from instruments import register
 from instruments.list_import import import_listing
 from instruments.list_reading import read_listing
 from instruments.models import Calibration, Standard, Study
-from records import log_import
-from records.evaluation import evaluate
-from records.hints import review_hints
+from records.logger import log_import
+from records.review.plausibility import review_hints
+from records.sheet.evaluation import evaluate
 from tabular.logs import read_log
 from tests.support import ISSUED, advance, text_of
 

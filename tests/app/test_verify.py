@@ -12,7 +12,7 @@ from api.tokens import create_token
 from authoring import drafting
 from authoring.views import BLANK
 from budgets import catalogue
-from budgets.engine import uncertainty
+from budgets.engine.gum import uncertainty
 from certificates.verification import faults, recomputations
 from instruments import register
 from instruments.models import Calibration

@@ -6,14 +6,14 @@ import zipfile
 import pytest
 from django.test import Client
 
-from budgets.engine.compute import compute
-from budgets.engine.examples import sheet_of
-from budgets.engine.loading import shipped
+from budgets.engine.procedures.examples import sheet_of
+from budgets.engine.procedures.loading import shipped
+from budgets.engine.sheets.compute import compute
 from certificates import batches, copies
 from certificates.models import Certificate, SealKey
 from certificates.paper import Paper
 from certificates.verification import faults
-from records import editing
+from records.entry import editing
 from tests.support import ISSUED, advance, assert_prints, body, pdf_pages, text_of, upload
 
 

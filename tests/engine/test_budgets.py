@@ -5,8 +5,8 @@ import math
 
 import pytest
 
-from budgets.engine.free import compute_budget
-from budgets.engine.monte_carlo import simulate
+from budgets.engine.gum.monte_carlo import simulate
+from budgets.engine.gum.standalone import compute_budget
 from common.problems import InputError, Refusal
 from common.schema import read_json
 from tests.support import BUDGETS

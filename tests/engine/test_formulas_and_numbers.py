@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from budgets.engine import model
-from budgets.engine.formula import parse
-from budgets.engine.free import budget_answer
-from budgets.engine.typeset import latex
+from budgets.engine.formulas import model
+from budgets.engine.formulas.parsing import parse
+from budgets.engine.formulas.typeset import latex
+from budgets.engine.gum.standalone import budget_answer
 from common.numbers import clean_number, split_series
 from common.problems import InputError, Refusal
 from common.schema import read_json

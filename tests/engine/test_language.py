@@ -6,9 +6,9 @@ import math
 import pytest
 
 from authoring.views import BLANK
-from budgets.engine.compute import compute
-from budgets.engine.examples import sheet_of
-from budgets.engine.loading import load, shipped
+from budgets.engine.procedures.examples import sheet_of
+from budgets.engine.procedures.loading import load, shipped
+from budgets.engine.sheets.compute import compute
 from common.problems import InputError
 from tests.support import BUDGETS
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from budgets.engine.compute import compute
-from budgets.engine.coverage import coverage_probability
-from budgets.engine.examples import run_examples, sheet_of
-from budgets.engine.free import compute_budget
-from budgets.engine.judged import judged_figures
-from budgets.engine.loading import load, shipped
+from budgets.engine.gum.coverage import coverage_probability
+from budgets.engine.gum.standalone import compute_budget
+from budgets.engine.procedures.examples import run_examples, sheet_of
+from budgets.engine.procedures.loading import load, shipped
+from budgets.engine.sheets.compute import compute
+from budgets.engine.sheets.judged import judged_figures
 
 SOURCE = """
 code = "p"

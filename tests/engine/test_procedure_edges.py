@@ -5,7 +5,7 @@ import statistics
 
 import pytest
 
-from budgets.engine.compute import compute
+from budgets.engine.sheets.compute import compute
 from common.problems import InputError
 from tests.support import sheet
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from budgets.engine.decisions import decide
-from budgets.engine.rounding import Rounding, report
+from budgets.engine.gum.decisions import decide
+from budgets.engine.gum.rounding import Rounding, report
 
 
 @pytest.mark.parametrize(

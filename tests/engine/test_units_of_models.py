@@ -4,12 +4,12 @@ import math
 
 import pytest
 
-from budgets.engine.compute import compute
-from budgets.engine.examples import run_examples
-from budgets.engine.free import budget_answer, compute_budget
-from budgets.engine.functions import FUNCTIONS, Function
-from budgets.engine.loading import earlier_sources, load, load_published, shipped_sources
-from budgets.engine.unit_checks import unit_problems
+from budgets.engine.formulas.functions import FUNCTIONS, Function
+from budgets.engine.gum.standalone import budget_answer, compute_budget
+from budgets.engine.procedures.examples import run_examples
+from budgets.engine.procedures.loading import earlier_sources, load, load_published, shipped_sources
+from budgets.engine.procedures.unit_checks import unit_problems
+from budgets.engine.sheets.compute import compute
 from common.problems import InputError
 from common.schema import read_json
 from tests.support import BUDGETS

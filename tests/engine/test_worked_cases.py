@@ -2,9 +2,9 @@
 
 import pytest
 
-from budgets.engine.compute import compute
-from budgets.engine.examples import run_examples
-from budgets.engine.loading import shipped, shipped_sources
+from budgets.engine.procedures.examples import run_examples
+from budgets.engine.procedures.loading import shipped, shipped_sources
+from budgets.engine.sheets.compute import compute
 from tests.support import SHEETS, expected, sheet
 
 CASES = sorted(path.name.removesuffix(".expected.json") for path in SHEETS.glob("*.expected.json"))

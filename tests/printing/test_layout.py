@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 
 from common.numbers import clean_number
-from records.content import CustomerFacts, InstrumentFacts, LaboratoryFacts, Person, StandardFacts
+from records.review.snapshot_data import CustomerFacts, InstrumentFacts, LaboratoryFacts, Person, StandardFacts
 from tests.papers import paper_of
 from tests.readers import words_of
 from tests.support import assert_prints, pdf_pages

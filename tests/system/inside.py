@@ -13,8 +13,9 @@ from calibration_site.demo.laboratory import DATA, Demo
 from certificates import batches, issuing, jobs
 from certificates.models import Batch, Certificate
 from certificates.verification import faults
-from records import editing, workflow
+from records.entry import editing
 from records.models import Record
+from records.review import workflow
 from tests.support import PASSWORD
 
 lab = None

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from budgets.engine.free import budget_answer
-from budgets.engine.typeset import beside, freedom
+from budgets.engine.formulas.typeset import beside, freedom
+from budgets.engine.gum.standalone import budget_answer
 from common.file_command import FileCommand, read_document, text_table
 from common.numbers import significant
 

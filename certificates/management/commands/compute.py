@@ -3,15 +3,15 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from budgets.engine.compute import compute
-from budgets.engine.loading import load, shipped
-from budgets.engine.outcome import Outcome
-from budgets.engine.procedure import Procedure
+from budgets.engine.procedures.language import Procedure
+from budgets.engine.procedures.loading import load, shipped
+from budgets.engine.sheets.compute import compute
+from budgets.engine.sheets.outcome import Outcome
 from certificates.paper import Paper
 from common.file_command import FileCommand, read_document, read_text, text_table
 from common.numbers import significant
 from common.problems import InputError, Refusal
-from records.content import Content
+from records.review.snapshot_data import Content
 
 
 class Command(FileCommand):

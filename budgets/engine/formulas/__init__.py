@@ -1,0 +1,1 @@
+"""Formulas: parsing them, exact arithmetic, their functions and their units."""

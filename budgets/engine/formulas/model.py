@@ -1,0 +1,60 @@
+"""Measurement models: formulas of single numbers, which run on fractions, uncertain numbers and arrays alike."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from budgets.engine.formulas import exact
+from budgets.engine.formulas.parsing import Node
+from common.problems import Refusal, with_suggestion
+from common.text import say, shorten
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    number: Callable[[Fraction], Any]
+    operators: Mapping[str, Callable[..., Any]]
+    functions: Mapping[str, Callable[..., Any]]
+    checked: Callable[[Any], Any] = lambda value: value
+
+
+EXACT = Arithmetic(Fraction, exact.OPERATORS, exact.FUNCTIONS, exact.bounded)
+
+
+def unknown_name(name: str, known: Collection[str]) -> Refusal:
+    return Refusal(with_suggestion(say("The name “{name}” is not known.", name=name), name, known), "unknown_name")
+
+
+def faults(model: Node, inputs: Collection[str]) -> list[Refusal]:
+    """Everything that stops a formula from being a model over these inputs."""
+    found = [unknown_name(name, inputs) for name in model.names() if name not in inputs and name not in exact.CONSTANTS]
+    for node in model.walk():
+        if node.kind == "call" and node.value not in exact.FUNCTIONS:
+            text = say(
+                "A model cannot use the function “{name}”. It can use {known}.",
+                name=node.value,
+                known=", ".join(sorted(exact.FUNCTIONS)),
+            )
+            found.append(Refusal(text, "unknown_name"))
+        elif node.kind == "call" and len(node.parts) != exact.arity(node.value):
+            found.append(Refusal(say("“{part}” has the wrong number of arguments.", part=shorten(node.source))))
+        elif node.kind not in ("number", "name", "negate", "binary", "call"):
+            found.append(Refusal(say("“{part}” is not arithmetic.", part=shorten(node.source)), "not_arithmetic"))
+    return found
+
+
+def run(node: Node, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
+    """The value of a model that has no `faults`."""
+    if node.kind == "number":
+        return arithmetic.number(node.value)
+    if node.kind == "name":
+        return values[node.value] if node.value in values else arithmetic.number(exact.CONSTANTS[node.value])
+    operands = [run(part, values, arithmetic) for part in node.parts]
+    if node.kind == "negate":
+        return -operands[0]
+    operation = (arithmetic.operators if node.kind == "binary" else arithmetic.functions)[node.value]
+    try:
+        return arithmetic.checked(operation(*operands))
+    except Refusal as refusal:
+        raise exact.located(refusal, node.source) from None

@@ -1,0 +1,1 @@
+"""Uncertainty after the GUM: components, budgets, Monte Carlo, rounding and decisions."""

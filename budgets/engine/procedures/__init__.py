@@ -1,0 +1,1 @@
+"""The procedure language, and loading and checking a file written in it."""

@@ -1,0 +1,1 @@
+"""A sheet of readings, and computing its results under a procedure."""

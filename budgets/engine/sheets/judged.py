@@ -1,0 +1,56 @@
+"""The figures from which a reader can follow a verdict, which was itself reached on unrounded ones."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from budgets.engine.gum.decisions import Rule, decide
+from budgets.engine.gum.rounding import LARGE, round_value
+from budgets.engine.sheets.outcome import Result
+from common.numbers import decimals_of, plain
+
+_MOST_DIGITS = 17  # a float has no more
+_SHORT_LIMIT = 5  # significant digits
+
+
+@dataclass(frozen=True)
+class JudgedFigures:
+    """`unrounded` is the result with further digits, where the reported ones would lead to another verdict."""
+
+    limit: str
+    both_signs: bool
+    unrounded: str | None = None
+
+
+def judged_figures(result: Result, rule: Rule) -> JudgedFigures | None:
+    """The fewest digits that give the result's own verdict under the rule. None where it has no limit."""
+    if result.limit is None:
+        return None
+    value, limit = Decimal(repr(result.value)), Decimal(repr(result.limit)).normalize()
+    expanded = None if result.reported.U is None else Fraction(result.reported.U)
+    decimals = decimals_of(Decimal(result.reported.value))
+    # The limit is on the absolute value, so "≤ 4" would seem to let −5 pass.
+    both_signs = result.kind != "magnitude" or value < 0
+    finer = _ever_finer(value, decimals + 1, _MOST_DIGITS - value.adjusted())
+    limits = _limits(limit, -result.last_place if limit >= LARGE else decimals)
+    for further in range(len(finer) + len(limits)):
+        stated = limits[: further + 1][-1]
+        for unrounded in (None, *finer[:further][-1:]):
+            figures = JudgedFigures(stated, both_signs, unrounded)
+            printed = Fraction(unrounded or result.reported.value)
+            if result.verdict in (None, decide(rule, printed, Fraction(stated), expanded)):
+                return figures
+    return figures
+
+
+def _limits(limit: Decimal, decimals: int) -> list[str]:
+    """A short limit is a specification's own number. A longer one is cut to its result's decimals, or to two digits."""
+    if len(limit.as_tuple().digits) <= _SHORT_LIMIT or -int(limit.as_tuple().exponent) <= decimals:
+        return [plain(limit)]
+    return _ever_finer(limit, min(max(decimals, 1 - limit.adjusted()), decimals_of(limit)), decimals_of(limit))
+
+
+def _ever_finer(number: Decimal, first: int, last: int) -> list[str]:
+    """The number to ever more decimals, for as long as it has any."""
+    places = range(first, min(last, decimals_of(number)) + 1)
+    return [round_value(Fraction(number), -decimals) for decimals in places]

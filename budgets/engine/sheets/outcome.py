@@ -1,0 +1,114 @@
+"""What computing a sheet gives. It is plain data, which a snapshot stores and every page and PDF reads."""
+
+import math
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from budgets.engine.gum.budget import Budget
+from budgets.engine.gum.decisions import Rule, Verdict
+from budgets.engine.sheets.sheet import Phase
+from common.numbers import significant
+from common.problems import Level, Problem
+from common.text import Text
+
+# Raised whenever a release computes any figure differently. Snapshots record it.
+ENGINE_VERSION = 2
+
+Shown = str | list[str] | dict[str, str]
+
+
+class Result(Budget):
+    section: str
+    point: int | None
+    item: str
+    phase: Phase | None = None
+    label: Text
+    kind: str
+    limit: float | None = None
+    ratio: float | None = None
+    verdict: Verdict | None = None
+    relative_u: float | None = None
+    capability: str | None = None
+    lacks_study: bool = False
+    # Release 0.1.0 gave a small value without U fewer digits. Its snapshots and worked examples hold this text.
+    former_value: str | None = Field(default=None, exclude=True)
+
+    @property
+    def key(self) -> str:
+        """Such as `temperature.0.fluctuation`; a result of a whole section has its phase in the middle."""
+        middle = self.phase if self.point is None else self.point
+        return ".".join(str(part) for part in (self.section, middle, self.item) if part is not None)
+
+    def reports(self, value: str, expanded: str | None) -> bool:
+        """Whether these stored or expected texts are its own."""
+        return value in (self.reported.value, self.former_value) and expanded == self.reported.U
+
+    @property
+    def last_place(self) -> int:
+        """The power of ten of its last reported digit. U has at most two, so its further zeros are none."""
+        decimals = self.reported.value.partition(".")[2]
+        return -len(decimals) if decimals or not self.reported.U else max(len(self.reported.U) - 2, 0)
+
+    def is_close_to(self, other: "Result") -> bool:
+        """In its unrounded value and u, whose last bits may differ between machines."""
+        pairs = ((self.value, other.value), (self.u, other.u))
+        return all(math.isclose(a or 0, b or 0, rel_tol=1e-9) for a, b in pairs)
+
+    @property
+    def printed(self) -> str:
+        return ("±" if self.kind == "plus_minus" else "") + self.reported.value
+
+    @property
+    def printed_limit(self) -> str:
+        if self.limit is None:
+            return "—"
+        return ("≤ " if self.kind == "magnitude" else "±") + significant(self.limit, 6)
+
+
+class PointFigures(BaseModel):
+    """What the record prints for one point besides its results: means and labelled values."""
+
+    at: float | None = None
+    means: dict[str, Shown] = {}
+    values: dict[str, Shown] = {}
+    words: list[str] = []  # the values that are texts, though one such as the class "0.5" looks like a number
+
+
+class Layout(BaseModel):
+    name: str | None
+    label: Text | None
+    proposed: str | None
+    round: bool
+    width: float
+    height: float
+    unit: str
+    points: dict[str, tuple[float, float]]
+    positions: list[str]
+
+
+class Outcome(BaseModel):
+    procedure: str
+    version: int
+    results: list[Result]
+    verdict: Verdict | None
+    decision_rule: Rule
+    warnings: list[Problem]
+    errors: list[Problem] = []
+    figures: dict[str, list[PointFigures]] = {}
+    counts: dict[str, int] = {}
+    layout: Layout | None = None
+    standards_used: list[str] = []
+    engine: int = 1
+
+    def answer(self) -> dict[str, Any]:
+        """The output of the `compute` command."""
+        return self.model_dump(
+            mode="json", include={"procedure", "version", "results", "verdict", "decision_rule", "warnings"}
+        )
+
+    def at_level(self, *levels: Level) -> list[Problem]:
+        return [problem for problem in (*self.errors, *self.warnings) if problem.level in levels]
+
+    def find(self, key: str) -> Result | None:
+        return next((result for result in self.results if result.key == key), None)

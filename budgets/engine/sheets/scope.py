@@ -1,0 +1,257 @@
+"""What the names in a procedure's formulas stand for on one sheet, and which entries each figure came from."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+from budgets.engine.formulas import exact
+from budgets.engine.formulas.interpreter import Interpreter
+from budgets.engine.formulas.model import unknown_name
+from budgets.engine.formulas.parsing import Node
+from budgets.engine.formulas.values import Absent, Group, Skipped, Table, as_number, present
+from budgets.engine.procedures.language import MAX_READINGS, POINT_KEYS, FieldSpec, Procedure, fill_unit, label_of
+from budgets.engine.sheets.readings import Entry, FieldReader, read_standard
+from budgets.engine.sheets.sheet import AMBIENT, EnvironmentLog, Phase, Sheet
+from common.numbers import parse_decimal
+from common.problems import Problem, Refusal, join_path, not_one_of, unknown_key
+from common.text import say
+
+Trace = dict[str, Entry]
+
+
+class SheetScope:
+    """The names that every formula sees, and the problems found so far."""
+
+    path = ""
+    phase: Phase | None = None
+
+    def __init__(self, procedure: Procedure, sheet: Sheet) -> None:
+        self.procedure, self.sheet = procedure, sheet
+        self.problems: dict[Problem, None] = {}
+        self.entries_read: set[str] = set()
+        self._traces: list[Trace] = []
+        self._tables: dict[str, Table] = {}
+        own = {name: (function.of, function.formula) for name, function in procedure.functions.items()}
+        self.interpreter = Interpreter(own, self.lookup)
+
+        self.check_keys(sheet.instrument, procedure.instrument, "instrument")
+        self.check_keys(sheet.standards, procedure.standards, "standards")
+        self.check_keys(sheet.sections, procedure.sections, "sections")
+        self.instrument = {
+            name: self.read(spec, sheet.instrument.get(name), f"instrument.{name}")
+            for name, spec in procedure.instrument.items()
+        }
+        self.standards = {
+            name: read_standard(
+                sheet.standards.get(name),
+                role.use,
+                f"standards.{name}",
+                role.label,
+                sheet.wiring,
+                self.report,
+                self.unit(role.unit),
+            )
+            for name, role in procedure.standards.items()
+        }
+        self.points: dict[str, list[PointScope]] = {name: [] for name in procedure.sections}
+
+    def report(self, problem: Problem) -> None:
+        self.problems[problem] = None
+
+    def check_keys(self, given: Any, known: Any, path: str) -> None:
+        for key in given:
+            if key not in known:
+                self.report(unknown_key(key, known).at(f"{path}.{key}"))
+
+    def unit(self, unit: str) -> str:
+        return fill_unit(unit, self.sheet.instrument)
+
+    def count(self, spec: FieldSpec) -> int | None:
+        """How many readings the procedure asks for, where that can be told."""
+        if spec.count is None:
+            return None
+        with self.reporting("instrument"):
+            return min(max(int(as_number(self.run(spec.count))), 1), MAX_READINGS)
+        return None
+
+    def read(self, spec: FieldSpec, typed: Any, path: str) -> Entry:
+        if spec.kind == "standard":
+            return read_standard(
+                typed, spec.use, path, spec.label, self.sheet.wiring, self.report, self.unit(spec.unit)
+            )
+        count = self.count(spec) if spec.kind in ("series", "channels") and path.startswith("sections") else None
+        return FieldReader(spec, self.unit(spec.unit), path, self.report).read(typed, count)
+
+    @contextmanager
+    def reporting(self, path: str) -> Iterator[None]:
+        """Report a refusal and carry on after the block, so that one fault hides no other."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.report(refusal.at(path))
+        except Skipped:
+            pass
+
+    @contextmanager
+    def tracing(self) -> Iterator[Trace]:
+        """Collect the entries that are read inside the block."""
+        self._traces.append({})
+        try:
+            yield self._traces[-1]
+        finally:
+            self.note(self._traces.pop())
+
+    def note(self, entries: Trace) -> None:
+        self.entries_read.update(entries)
+        if self._traces:
+            self._traces[-1].update(entries)
+
+    def use(self, entry: Entry) -> Any:
+        if entry.value is Skipped:
+            raise Skipped
+        if not isinstance(entry.value, Absent):
+            self.note({entry.path: entry})
+        return entry.value
+
+    def run(self, formula: Node) -> Any:
+        return self.interpreter.run(formula, self.lookup, self.report)
+
+    def lookup(self, name: str, phase: Phase | None = None) -> Any:
+        if name == "instrument":
+            return Group(lambda key: self.use(_known(self.instrument, key)))
+        if name == "environment":
+            return Group(self._ambient)
+        if name == "sections":
+            return Group(lambda key: self._section(key, phase))
+        if name in self.standards:
+            return self.use(self.standards[name])
+        if name in self.procedure.tables:
+            if name not in self._tables:
+                self._tables[name] = Table([(Fraction(x), Fraction(y)) for x, y in self.procedure.tables[name]])
+            return self._tables[name]
+        return _known(exact.CONSTANTS, name)
+
+    def _ambient(self, quantity: str) -> Any:
+        """The mean of the readings at the start and at the end. Their faults are reported elsewhere."""
+        label, unit = _known(AMBIENT, quantity)
+        log = self.sheet.environment or EnvironmentLog()
+        try:
+            return sum(Fraction(parse_decimal(getattr(moment, quantity), unit)) for moment in (log.start, log.end)) / 2
+        except Refusal:
+            return Absent(f"environment.start.{quantity}", label)
+
+    def _section(self, name: str, phase: Phase | None) -> Any:
+        section, points = _known(self.procedure.sections, name), self.points[name]
+        chosen = [p for p in points if p.phase == phase] or [p for p in points if p.phase != "as_left"] or points
+        if not chosen:
+            return Absent(f"sections.{name}", section.title)
+        return Group(chosen[0].lookup if section.max_points == 1 else SectionScope(self, name, chosen).lookup)
+
+
+def _known(names: dict[str, Any], name: str) -> Any:
+    if name not in names:
+        raise unknown_name(name, names)
+    return names[name]
+
+
+class Scope:
+    """Where a section's formulas run: one point, or all the points of a section."""
+
+    index: int | None = None
+
+    def __init__(self, sheet: SheetScope, name: str, path: str, phase: Phase | None) -> None:
+        self.sheet, self.name, self.path, self.phase = sheet, name, path, phase
+        self.section = sheet.procedure.sections[name]
+
+    @property
+    def place(self) -> str:
+        """Where a fault with no place of its own is shown: at the point's set value, if it has one."""
+        return join_path(self.path, self.section.set_point or "") if self.index is not None else self.path
+
+    def lookup(self, name: str) -> Any:
+        raise NotImplementedError
+
+    def run(self, formula: Node) -> Any:
+        def warn(problem: Problem) -> None:
+            self.sheet.report(problem if problem.path else problem.moved_to(self.path))
+
+        return self.sheet.interpreter.run(formula, self.lookup, warn)
+
+    def number(self, formula: Node) -> Fraction:
+        value = present(self.run(formula))
+        try:
+            return as_number(value)
+        except Refusal as refusal:
+            raise exact.located(refusal, formula.source) from None
+
+    @contextmanager
+    def working_out(self, name: str) -> Iterator[None]:
+        """A fault with no place of its own is placed at this value or result, or at the set point that caused it."""
+        try:
+            yield
+        except Refusal as refusal:
+            if refusal.path or refusal.code == "outside_corrections":
+                raise
+            text = say("{name}: {cause}", name=label_of(self.section, name)[0], cause=refusal.text)
+            raise Refusal(text, refusal.code, f"{self.path}.{name}") from None
+
+    def is_local(self, name: str) -> bool:
+        return name in self.section.fields or name in self.section.values or name in self.section.results
+
+
+class PointScope(Scope):
+    """`value_of_result` works out the exact value of a result that another formula reads."""
+
+    def __init__(
+        self,
+        sheet: SheetScope,
+        name: str,
+        index: int,
+        typed: dict[str, Any],
+        value_of_result: Callable[["Scope", str], Any],
+    ) -> None:
+        path, phase = f"sections.{name}.{index}", typed.get("phase") or None
+        if phase not in (None, "as_found", "as_left"):
+            sheet.report(not_one_of(phase, ("as_found", "as_left")).at(f"{path}.phase"))
+            phase = None
+        super().__init__(sheet, name, path, phase)
+        self.index, self._value_of_result = index, value_of_result
+        self._computed: dict[str, tuple[Any, Trace]] = {}
+        sheet.check_keys(typed, [*self.section.fields, *POINT_KEYS], path)
+        self.entries = {
+            key: sheet.read(spec, typed.get(key), f"{path}.{key}") for key, spec in self.section.fields.items()
+        }
+        for key, entry in self.entries.items():
+            spec = self.section.fields[key]
+            if isinstance(entry.value, Absent) and not spec.optional and spec.kind != "study":
+                sheet.report(entry.value.refusal().at())
+
+    def lookup(self, name: str) -> Any:
+        if name in self.entries:
+            return self.sheet.use(self.entries[name])
+        if not self.is_local(name):
+            return self.sheet.lookup(name, self.phase)
+        if name not in self._computed:
+            with self.sheet.tracing() as trace, self.working_out(name):
+                if name in self.section.values:
+                    self._computed[name] = self.run(self.section.values[name].formula), trace
+                else:
+                    self._computed[name] = self._value_of_result(self, name), trace
+        value, trace = self._computed[name]
+        self.sheet.note(trace)
+        return value
+
+
+class SectionScope(Scope):
+    """Here a field, value or result is the series of it over the points that have it."""
+
+    def __init__(self, sheet: SheetScope, name: str, points: list[PointScope]) -> None:
+        super().__init__(sheet, name, f"sections.{name}", points[0].phase)
+        self.points = points
+
+    def lookup(self, name: str) -> Any:
+        if not self.is_local(name):
+            return self.sheet.lookup(name, self.phase)
+        values = [point.lookup(name) for point in self.points]
+        return [value for value in values if not isinstance(value, Absent)] or values[0]

@@ -1,0 +1,291 @@
+"""Lays a procedure out as a form. The screen and the printed raw record are drawn from the same layout."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from django.utils.translation import gettext as _
+
+from budgets.engine.gum.decisions import RULES
+from budgets.engine.procedures.language import MAX_READINGS, FieldSpec, Procedure, Role, Section
+from budgets.engine.sheets.compute import USUAL_COUNT
+from budgets.engine.sheets.outcome import Outcome
+from common.text import Text, say
+from records.review.snapshot_data import Correction
+from records.sheet import channel_map
+from records.sheet.cells import HEADER, MOMENTS, PHASES, Addresses, Cells, point_ids, under
+from records.sheet.conversion import Sheet, columns_of
+from records.sheet.shown_figures import written_figures
+from web.forms import local
+
+
+@dataclass(frozen=True)
+class Option:
+    value: str
+    label: Text | str
+    data: Mapping[str, str] = field(default_factory=dict)
+
+
+class Register(Protocol):
+    """What can be picked."""
+
+    def standards(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]: ...
+    def studies(self, section: str, name: str, picked: str) -> list[Option]: ...
+
+
+@dataclass(frozen=True)
+class Cell:
+    path: str
+    text: str
+    kind: str
+    label: Text
+    unit: str = ""
+    options: Sequence[Option] = ()
+    placeholder: Text | str = ""
+    corrections: Sequence[Correction] = ()
+
+
+def _options(choices: Mapping[str, Any]) -> list[Option]:
+    return [Option(value, label) for value, label in choices.items()]
+
+
+class Form:
+    """With no `register` the form is only read: blank points and rows are left out."""
+
+    def __init__(
+        self,
+        procedure: Procedure,
+        cells: Cells,
+        sheet: Sheet,
+        outcome: Outcome,
+        corrections: Iterable[Correction] = (),
+        register: Register | None = None,
+    ) -> None:
+        self.procedure, self.cells, self.sheet, self.outcome, self.register = procedure, cells, sheet, outcome, register
+        self.editable = register is not None
+        self.figures = written_figures(sheet, outcome)
+        self.addresses = Addresses(procedure, cells, self.figures)
+        self._corrections: dict[str, list[Correction]] = defaultdict(list)
+        for correction in corrections:
+            if correction.old:
+                self._corrections[correction.path].append(correction)
+
+    def cell(self, path: str, **changes: Any) -> Cell:
+        address = self.addresses[path]
+        usual: dict[str, Any] = {
+            "text": self.cells.get(path, ""),
+            "kind": address.kind,
+            "label": address.label,
+            "unit": address.unit,
+            "options": _options(address.choices),
+        }
+        return Cell(path, **(usual | changes), corrections=self._corrections.get(path, ()))
+
+    def _field(self, path: str, spec: FieldSpec, filled: Any = None) -> Cell:
+        if spec.kind == "standard":
+            return self._pick(path, spec, filled)
+        default = "" if spec.default is None else str(spec.default)
+        return self.cell(path, placeholder=spec.choices.get(default, default))
+
+    def _pick(self, path: str, spec: FieldSpec | Role, filled: Any) -> Cell:
+        if self.register is None:
+            return self.cell(path, kind="text", text=(filled or {}).get("name", ""))
+        options = self.register.standards(spec, self.addresses.unit(spec.unit), self.cells.get(path, ""))
+        return self.cell(path, kind="weights" if getattr(spec, "combine", False) else "choice", options=options)
+
+    @property
+    def header(self) -> dict[str, Cell]:
+        return {name: self.cell(f"header.{name}") for name in HEADER if self.addresses.find(f"header.{name}")}
+
+    @property
+    def environment(self) -> list[tuple[Text, list[Cell]]]:
+        return [
+            (label, [self.cell(f"environment.{moment}.{key}") for key in ("time", "temperature", "humidity")])
+            for moment, label in MOMENTS.items()
+        ]
+
+    @property
+    def instrument(self) -> list[tuple[FieldSpec, Cell]]:
+        cells = [(spec, self._field(f"instrument.{name}", spec)) for name, spec in self.procedure.instrument.items()]
+        return [(spec, cell) for spec, cell in cells if self.editable or cell.text or cell.placeholder]
+
+    @property
+    def standards(self) -> list[tuple[Role, Cell]]:
+        return [(role, self._pick(f"standards.{name}", role, None)) for name, role in self.procedure.standards.items()]
+
+    @property
+    def prechecks(self) -> list[Cell]:
+        return [self.cell(f"prechecks.{name}") for name in self.procedure.prechecks]
+
+    @property
+    def reporting(self) -> list[Cell]:
+        usual = _("As the procedure: %(rule)s")
+        rule = usual % {"rule": local(RULES[self.procedure.decision_rule])}
+        return [
+            self.cell("decision_rule", placeholder=rule),
+            self.cell("rounding", placeholder=_("As the procedure")),
+        ]
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        spec, chosen = self.procedure.layout, self.outcome.layout
+        if spec is None:
+            return {}
+        classes = {option.name: option.label for option in spec.classes}
+        proposed = chosen and chosen.proposed and _("Proposed: %(name)s") % {"name": local(classes[chosen.proposed])}
+        added = self.cells.get("layout.extra", "").split()
+        return {
+            "chosen": chosen,
+            "choice": self.cell("layout.choice", placeholder=proposed or ""),
+            "extra": self.cell("layout.extra"),
+            "added": [(name, [self.cell(f"layout.extra.{name}.{axis}") for axis in "xy"]) for name in added],
+        }
+
+    @property
+    def wiring(self) -> list[tuple[str, Cell]]:
+        """Asked for only where a standard has corrections by channel."""
+        channels = {name: name for name in channel_map.standard_channels(self.sheet)}
+        options = _options(channels | {channel_map.COMMON: say("Common corrections")})
+        fields = [spec for section in self.procedure.sections.values() for _name, spec in section.of_kind("channels")]
+        positions = dict.fromkeys(name for spec in fields for name in self._positions(spec)) if channels else {}
+        return [
+            (
+                name,
+                self.cell(f"wiring.{name}", kind="choice", options=options, placeholder=channels.get(name, "")),
+            )
+            for name in positions
+        ]
+
+    def _positions(self, spec: FieldSpec) -> list[str]:
+        return spec.channels or (self.outcome.layout.positions if self.outcome.layout else [])
+
+    @property
+    def sections(self) -> list[dict[str, Any]]:
+        sections = []
+        for name, spec in self.procedure.sections.items():
+            filled = {point["id"]: point for point in self.sheet["sections"].get(name, [])}
+            ids = point_ids(self.cells, name) if self.editable else list(filled)
+            points = [self._point(name, spec, key, filled.get(key, {})) for key in ids]
+            phases = dict.fromkeys(filled[key].get("phase") for key in filled) or {None: None}
+            whole = [
+                self._result(".".join(filter(None, ("sections", name, phase, item))), spec, item, phase)
+                for phase in phases
+                for item, result in spec.results.items()
+                if result.is_whole_section
+            ]
+            if points or self.editable:
+                has_phases = self.editable or any(phases)
+                sections.append(
+                    {"name": name, "spec": spec, "points": points, "whole": whole, "has_phases": has_phases}
+                )
+        return sections
+
+    def _result(self, path: str, section: Section, item: str, phase: str | None = None) -> dict[str, Any]:
+        spec = section.results[item]
+        has_u = bool((section.results[spec.largest] if spec.largest else spec).model)
+        coverage = spec.coverage or self.procedure.coverage
+        return {
+            "path": path,
+            "label": spec.label,
+            "unit": self.addresses.unit(spec.unit),
+            "has_u": has_u,
+            "coverage": f"p = {coverage.p}" if coverage.p else f"k = {coverage.k or 2}",
+            "phase": PHASES.get(phase or ""),
+        }
+
+    def _point(self, name: str, section: Section, key: str, filled: dict[str, Any]) -> dict[str, Any]:
+        path = f"sections.{name}.{key}"
+        own = under(self.cells, path)
+        fields: list[dict[str, Any]] = []
+        columns: list[dict[str, Any]] = []
+        added = []
+        for item, spec in section.fields.items():
+            place, unit = f"{path}.{item}", self.addresses.unit(spec.unit)
+            if spec.kind in ("series", "channels"):
+                typed = columns_of(own, item)
+                rows = self._rows(f"{name}.{item}", typed, int(own.get("rows", 0)))
+                added.append(rows - self.outcome.counts.get(f"{name}.{item}", USUAL_COUNT))
+                names = list(dict.fromkeys([*self._positions(spec), *typed])) if spec.kind == "channels" else [""]
+                for channel in names:
+                    column = f"{place}.{channel}" if channel else place
+                    cells = [self.cell(f"{column}.{row}") for row in range(rows)]
+                    entry = {
+                        "spec": spec,
+                        "unit": unit,
+                        "field": place,
+                        "place": column,
+                        "cells": cells,
+                        "channel": channel,
+                    }
+                    (columns if section.has_grid else fields).append(
+                        entry | {"mean": f"{place}:mean.{channel}".rstrip(".")}
+                    )
+            elif spec.kind != "study":
+                fields.append(
+                    {"spec": spec, "unit": unit, "place": place, "cells": [self._field(place, spec, filled.get(item))]}
+                )
+
+        values = [
+            {
+                "label": spec.label,
+                "unit": self.addresses.unit(spec.unit),
+                "key": f"{path}.{item}:value",
+                "by_channel": section.has_grid and _by_channel(section, item),
+            }
+            for item, spec in section.values.items()
+            if spec.label
+        ]
+        studies = [
+            self._study(name, f"{path}.{item}", spec, filled.get(item)) for item, spec in section.of_kind("study")
+        ]
+        results = [
+            self._result(f"{path}.{item}", section, item)
+            for item, r in section.results.items()
+            if not r.is_whole_section
+        ]
+        height = max((len(column["cells"]) for column in columns), default=0)
+        return {
+            "id": key,
+            "path": path,
+            "label": self.addresses.point_label(name, key),
+            "presence": self.cell(path),
+            "phase": self.cell(f"{path}.phase", placeholder=_("No adjustment") if self.editable else ""),
+            "more_rows": self.cell(f"{path}.rows"),
+            "next_rows": max(added) + 1 if added else None,
+            "can_import": section.has_grid or any(spec.ramp for spec in section.fields.values()),
+            "fields": fields,
+            "width": len(fields) + len(values) + sum(1 + result["has_u"] for result in results),
+            "columns": columns,
+            "rows": [[c["cells"][row] if row < len(c["cells"]) else None for c in columns] for row in range(height)],
+            "values": values,
+            "studies": [study for study in studies if self.editable or study["cell"].text],
+            "results": [
+                r for r in results if self.editable or not section.has_grid or f"{r['path']}:value" in self.figures
+            ],
+        }
+
+    def _rows(self, field_key: str, typed: dict[str, dict[int, str]], added: int) -> int:
+        longest = max((max(column) + 1 for column in typed.values()), default=0)
+        if not self.editable:
+            return longest
+        return min(max(self.outcome.counts.get(field_key, USUAL_COUNT) + added, longest), MAX_READINGS)
+
+    def _study(self, section: str, path: str, spec: FieldSpec, filled: list[str] | None) -> dict[str, Any]:
+        picked = self.cells.get(f"{path}.kept", "")
+        if self.register is None:
+            source = f" (RS-{picked})" if picked else ""
+            return {"spec": spec, "cell": self.cell(path, text=" ".join(filled or []) + source)}
+        options = self.register.studies(section, path.rpartition(".")[2], picked)
+        kept = (
+            self.cell(f"{path}.kept", kind="choice", options=options, placeholder=_("Typed here")) if options else None
+        )
+        return {"spec": spec, "cell": self.cell(path), "kept": kept}
+
+
+def _by_channel(section: Section, name: str) -> bool:
+    """Whether a value has one figure for each channel, and so belongs under the grid."""
+    formula = section.values[name].formula
+    return formula.kind == "call" and any(
+        part.kind == "name" and part.value in dict(section.of_kind("channels")) for part in formula.parts
+    )

@@ -1,0 +1,1 @@
+"""Taking readings from a logger's export."""

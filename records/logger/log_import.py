@@ -1,0 +1,221 @@
+"""Taking a point's readings from a logger's export. The original file stays with the record."""
+
+import json
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import lru_cache
+
+from accounts import audit
+from accounts.models import Role, StoredFile, User
+from budgets.engine.procedures.language import FieldSpec
+from common.hashing import digest
+from common.numbers import parse_decimal, plain, significant
+from common.problems import InputError, Refusal
+from common.text import Text, say
+from common.units import Conversion, find_conversion
+from records.entry import editing
+from records.models import Attachment, LoggerMapping, Record
+from records.sheet import channel_map
+from records.sheet.cells import Addresses, under
+from records.sheet.evaluation import evaluate
+from tabular import sampling
+from tabular.channels import Channel
+from tabular.logs import Log, read_log
+from tabular.numerals import Mark
+
+
+@lru_cache(maxsize=1)  # each step of the preview reads the same file again
+def stored_log(sha256: str, decimal_mark: Mark | None, sheet: str | None) -> Log:
+    return read_log(StoredFile(sha256).read(), decimal_mark, sheet)
+
+
+def attach(actor: User, record: Record, name: str, content: bytes) -> Attachment:
+    """It becomes part of the record only when readings are taken from it."""
+    actor.require(Role.TECHNICIAN)
+    record.require_draft()
+    try:
+        read_log(content)
+    except Refusal as refusal:
+        if refusal.code != "decimal_mark":  # that one is asked on the next page
+            raise
+    file = StoredFile.keep(content, "application/octet-stream")
+    with audit.changing():
+        return Attachment.objects.get_or_create(record=record, file=file, defaults={"name": name[-255:]})[0]
+
+
+@dataclass
+class Taken:
+    """`cells` are by their path below the point. `window` is the stretch of the log that they came from."""
+
+    cells: dict[str, str]
+    window: tuple[float, float]
+    summary: Text
+    rows: list[list[str]] = field(default_factory=list)
+
+
+class Target:
+    """The point that a log is dropped on, and the columns that it can fill."""
+
+    def __init__(self, record: Record, path: str) -> None:
+        procedure = record.procedure.definition
+        address = Addresses(procedure, record.cells).find(path)
+        if address is None or address.kind != "point" or path not in record.cells:
+            raise Refusal(say("This point has been removed."), "removed")
+        self.record, self.path, self.label = record, path, address.label
+        name, self.own = path.split(".")[1], under(record.cells, path)
+        evaluation = evaluate(record)
+        self.section, outcome = procedure.sections[name], evaluation.outcome
+        self.standard_channels = channel_map.standard_channels(evaluation.sheet)
+        ramps = [(key, spec) for key, spec in self.section.fields.items() if spec.ramp]
+        if not (fillable := [*self.section.of_kind("channels"), *ramps]):
+            raise Refusal(say("Nothing in this section comes from a logger."))
+        self.key, self.spec = fillable[0]
+        self.columns: dict[str, Text | str] = {}
+        self.optional: set[str] = set()
+        self.converted: dict[str, None] = {}  # the logger's units that differ from the record's
+        if self.spec.ramp:
+            self.unit = Addresses(procedure, record.cells).unit(self.section.fields[self.spec.ramp.start].unit)
+            self.columns[self.key] = say("Channel")
+            return
+        self.unit = Addresses(procedure, record.cells).unit(self.spec.unit)
+        self.count = outcome.counts[f"{name}.{self.key}"]
+        positions = self.spec.channels or (outcome.layout.positions if outcome.layout else [])
+        if not positions:
+            raise Refusal(say("Enter the instrument's size first, so that the positions are known."))
+        self.columns = {f"{self.key}.{position}": position for position in positions}
+        for key, spec in self.section.of_kind("series"):
+            if outcome.counts[f"{name}.{key}"] == self.count and spec.unit == self.spec.unit:
+                self.columns[key] = spec.label
+                self.optional.add(key)
+
+    def _number(self, key: str) -> Decimal:
+        try:
+            return parse_decimal(self.own.get(key))
+        except Refusal:
+            raise Refusal(say("Enter “{name}” on the record first.", name=self.section.fields[key].label)) from None
+
+    def _mapping_key(self, log: Log) -> str:
+        return digest(json.dumps([[channel.label for channel in log.channels], list(self.columns)]))
+
+    def usual_mapping(self, log: Log) -> dict[str, str]:
+        """As last time for this logger, or else by equal names. Order alone is never assumed."""
+        if remembered := LoggerMapping.objects.filter(key=self._mapping_key(log)).first():
+            return dict(remembered.channels)
+        names = {channel.name.casefold(): channel.name for channel in log.channels}
+        if self.spec.ramp:
+            only = log.channels[0].name if len(names) == 1 else ""
+            return {self.key: names.get(self.spec.ramp.channel.casefold(), only)}
+        return {column: names.get(str(label).casefold(), "") for column, label in self.columns.items()}
+
+    def channels(self, log: Log, mapping: dict[str, str]) -> dict[str, Channel]:
+        by_name = {channel.name: channel for channel in log.channels}
+        chosen = {column: by_name[name] for column, name in mapping.items() if name in by_name}
+        if self.columns.keys() - self.optional - chosen.keys():
+            raise Refusal(say("Choose the logger's channel for each position."), "unmapped")
+        if len({channel.name for channel in chosen.values()}) < len(chosen):
+            raise Refusal(say("One channel is chosen for two positions."))
+        self._wiring(mapping)
+        return {column: self._in_unit(channel) for column, channel in chosen.items()}
+
+    def _in_unit(self, channel: Channel) -> Channel:
+        if (conversion := find_conversion(channel.unit or self.unit, self.unit)) is None:
+            text = say(
+                "Channel {name} is in {own}, and the record needs {unit}. Export it again in {unit}.",
+                name=channel.name,
+                own=channel.unit,
+                unit=self.unit,
+            )
+            raise Refusal(text, "unit")
+        if conversion == Conversion():
+            return channel
+        self.converted[channel.unit or ""] = None
+        converted = {text: plain(conversion.decimal(Decimal(text))) for text in set(channel.values) if text}
+        return replace(channel, unit=self.unit, values=[text and converted[text] for text in channel.values])
+
+    def _wiring(self, mapping: dict[str, str]) -> dict[str, str]:
+        """The record's cells that say which channel's corrections each position takes, as this mapping has it."""
+        cells = {}
+        for column, logged in mapping.items():
+            position, channel = column.partition(".")[2], channel_map.same_channel(logged, self.standard_channels)
+            if position and channel:
+                if (wired := self.record.cells.get(f"wiring.{position}", channel)) != channel:
+                    text = say(
+                        "The record has the standard's channel {wired} at {position}, not {logged}.",
+                        wired=wired,
+                        position=position,
+                        logged=logged,
+                    )
+                    raise Refusal(text)
+                cells[f"wiring.{position}"] = channel
+        return cells
+
+    def take(self, seconds: list[float], chosen: dict[str, Channel], start: float | None) -> Taken:
+        """With no `start`, the window is proposed."""
+        taken = self._take(seconds, chosen, start)
+        if self.converted:
+            units = {"own": ", ".join(self.converted), "unit": self.unit}
+            taken.summary = say("{summary}, converted from {own} to {unit}", summary=taken.summary, **units)
+        return taken
+
+    def _take(self, seconds: list[float], chosen: dict[str, Channel], start: float | None) -> Taken:
+        if self.spec.ramp:
+            return self._ramp(self.spec, seconds, chosen[self.key], start or 0)
+        plan, channels = sampling.Plan(self.count, float(self.spec.interval or 0)), list(chosen.values())
+        if not plan.interval:  # the procedure names no interval, so rows are taken as they come
+            plan = sampling.Plan(self.count, seconds[-1] / max(len(seconds) - 1, 1))
+        if start is None:
+            at = self.section.set_point
+            target = float(self._number(at)) if at and self.own.get(at) else None
+            start = sampling.propose_start(seconds, channels, plan, target)
+        rows = sampling.sample_rows(seconds, channels, plan, start)
+        cells = {key: "" for column in chosen for key in self.own if key.startswith(f"{column}.")}
+        for column, channel in chosen.items():
+            cells |= {f"{column}.{index}": channel.values[row] or "" for index, row in enumerate(rows)}
+        first, last = (sampling.clock_text(seconds[row]) for row in (rows[0], rows[-1]))
+        summary = say("{count} readings from {first} to {last}", count=len(rows), first=first, last=last)
+        table = [
+            [sampling.clock_text(seconds[row]), *(channel.values[row] or "" for channel in channels)] for row in rows
+        ]
+        return Taken(cells, (start, seconds[rows[-1]]), summary, table)
+
+    def _ramp(self, spec: FieldSpec, seconds: list[float], channel: Channel, after: float) -> Taken:
+        assert spec.ramp
+        start, end = self._number(spec.ramp.start), self._number(spec.ramp.end)
+        levels = [start + share * (end - start) for share in (spec.ramp.low, spec.ramp.high)]
+        window = sampling.crossings(seconds, channel, float(levels[0]), float(levels[1]), after)
+        duration = plain(Decimal(f"{window[1] - window[0]:.2f}"))
+        summary = say(
+            "It passes {first} at {start} and {second} at {end}: {seconds} s",
+            first=significant(float(levels[0])),
+            second=significant(float(levels[1])),
+            start=sampling.clock_text(window[0]),
+            end=sampling.clock_text(window[1]),
+            seconds=duration,
+        )
+        return Taken({self.key: duration}, window, summary)
+
+    def overwrites(self, taken: Taken) -> int:
+        return sum(key in self.own and self.own[key] != text for key, text in taken.cells.items())
+
+    def apply(
+        self,
+        actor: User,
+        attachment: Attachment,
+        log: Log,
+        mapping: dict[str, str],
+        taken: Taken,
+        revision: int,
+        reason: str,
+    ) -> None:
+        with audit.changing():
+            edits = [editing.Edit(f"{self.path}.{key}", text) for key, text in taken.cells.items()]
+            edits += [editing.Edit(*cell) for cell in self._wiring(mapping).items()]
+            saved = editing.save_cells(actor, self.record, edits, reason, revision, "imported")
+            if not saved.was_current:
+                raise Refusal(say("The record has changed since this preview. Look again, then take the readings."))
+            if saved.refused:
+                raise InputError(saved.refused)
+            Attachment.objects.filter(pk=attachment.pk).update(used=True)
+            LoggerMapping(self._mapping_key(log), mapping).save()
+            facts = {attachment.name: attachment.file_id, self.label.en: f"{taken.summary}; {mapping}"}
+            audit.log(actor, "attached", self.record, [audit.change(name, None, fact) for name, fact in facts.items()])

@@ -1,0 +1,1 @@
+"""A record as a raw record, an uncertainty report and a workbook."""

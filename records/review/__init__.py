@@ -1,0 +1,1 @@
+"""From submission to approval: the release check, snapshots, signing and amending."""

@@ -1,0 +1,197 @@
+"""Things that a careful colleague would ask about. None of them blocks a record."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from decimal import Decimal
+from statistics import fmean, median
+
+from scipy.special import stdtrit
+
+from budgets.engine.procedures.language import Procedure
+from budgets.engine.sheets.outcome import Outcome
+from common.hashing import digest
+from common.numbers import decimals_of, parse_decimal, plain, significant
+from common.problems import Problem, Refusal
+from common.text import Text, say
+from records.models import Record, SeriesPrint, State
+from records.review.comparable import placed_errors
+from records.sheet.conversion import Sheet, cell_path
+from records.sheet.shown_figures import result_path
+
+Column = dict[int, Decimal]
+SHORTEST_TELLING_SERIES = 6
+
+
+def _hint(code: str, path: str, text: Text) -> Problem:
+    return Problem(code=code, path=path, text=text, level="warning")
+
+
+def _fields(procedure: Procedure, sheet: Sheet, *kinds: str) -> Iterator[tuple[dict[str, Column], Decimal | None]]:
+    """Each field's columns of numbers by path, and the point's set value where that is in the same unit."""
+    for name, points in sheet["sections"].items():
+        section = procedure.sections[name]
+        at = section.set_point
+        for point in points:
+            for key, spec in section.of_kind("series", "channels", *kinds):
+                path, typed = f"sections.{name}.{point['id']}.{key}", point.get(key) or []
+                columns = (
+                    {f"{path}.{c}": cells for c, cells in typed.items()} if isinstance(typed, dict) else {path: typed}
+                )
+                setting = _numbers([point.get(at, "")]).get(0) if at and section.fields[at].unit == spec.unit else None
+                yield {place: _numbers(cells) for place, cells in columns.items()}, setting
+
+
+def _numbers(cells: list[str]) -> Column:
+    numbers = {}
+    for row, text in enumerate(cells):
+        with suppress(Refusal):
+            if text:
+                numbers[row] = parse_decimal(text)
+    return numbers
+
+
+def odd_readings(procedure: Procedure, sheet: Sheet) -> list[Problem]:
+    """Likely slips and outliers. These work on a half-filled grid."""
+    hints = []
+    for columns, setting in _fields(procedure, sheet, "study"):
+        everything = [x for column in columns.values() for x in column.values()]
+        if len(everything) < 3 and setting:
+            everything += [setting, setting]
+        if len(everything) < 2:
+            continue
+        usual = median(everything) if len(everything) > 2 else min(everything, key=abs)
+        for path, column in columns.items():
+            slips = {row: meant for row, x in column.items() if (meant := _meant(x, usual)) is not None}
+            for row, meant in slips.items():
+                text = say(
+                    "{value} is far from the others. Did you mean {meant}?", value=column[row], meant=plain(meant)
+                )
+                hints.append(_hint("slip", f"{path}.{row}", text))
+            if not slips and (outlier := _outlier(column)) is not None:
+                text = say("{value} is an outlier in its series (Grubbs' test at 1 %).", value=column[outlier])
+                hints.append(_hint("outlier", f"{path}.{outlier}", text))
+    return hints
+
+
+def beyond_limits(sheet: Sheet, outcome: Outcome) -> list[Problem]:
+    """Where limits are for reference only, nothing else would draw the eye to a gross error."""
+    return [
+        _hint(
+            "beyond_limit",
+            result_path(sheet, result).rpartition(".")[0],
+            say(
+                "{name} of {value} {unit} is beyond the reference limit.",
+                name=result.label,
+                value=result.printed,
+                unit=result.unit,
+            ),
+        )
+        for result in outcome.results
+        if outcome.decision_rule == "none" and result.limit is not None and abs(result.value) > result.limit
+    ]
+
+
+def other_procedure(record: Record) -> list[Problem]:
+    earlier = record.instrument.records.filter(state=State.APPROVED).values_list("procedure__code", flat=True)
+    if not (codes := set(earlier)) or record.procedure.code in codes:
+        return []
+    text = say(
+        "This instrument has so far been calibrated under {codes}. Is this the right procedure?",
+        codes=", ".join(sorted(codes)),
+    )
+    return [_hint("other_procedure", "", text)]
+
+
+def _meant(x: Decimal, usual: Decimal) -> Decimal | None:
+    """The reading with its point moved or its sign changed, where that brings it among the others."""
+    # Near zero, readings differ by such factors quite honestly.
+    if abs(x - usual) <= abs(usual) / 2 or abs(usual).scaleb(decimals_of(usual)) < 40:
+        return None
+    candidates = [-x, *(x.scaleb(shift) for shift in (-1, 1, -2, 2, -3, 3, -4))]
+    return next((meant for meant in candidates if abs(meant - usual) <= abs(usual) / 20), None)
+
+
+def _outlier(column: Column) -> int | None:
+    count = len(column)
+    if count < SHORTEST_TELLING_SERIES:
+        return None
+    values = {row: float(x) for row, x in column.items()}
+    centre = fmean(values.values())
+    row = max(values, key=lambda key: abs(values[key] - centre))
+    distance = abs(values[row] - centre)
+    if distance <= 3 * 10.0 ** -decimals_of(column[row]):  # one flickering digit among equal readings is no outlier
+        return None
+    t = stdtrit(count - 2, 1 - 0.01 / (2 * count))
+    critical = (count - 1) / math.sqrt(count) * math.sqrt(t * t / (count - 2 + t * t))
+    s = math.sqrt(math.fsum((x - centre) ** 2 for x in values.values()) / (count - 1))
+    return row if distance > critical * s else None
+
+
+def series_hashes(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
+    """By path. A short or nearly constant series repeats by chance, and is left out."""
+    return {
+        path: digest(" ".join(str(x.normalize()) for x in column.values()))[:32]
+        for columns, _ in _fields(procedure, sheet)
+        for path, column in columns.items()
+        if len(column) >= SHORTEST_TELLING_SERIES and len(set(column.values())) >= 3
+    }
+
+
+def distinct(problems: Iterable[Problem]) -> list[Problem]:
+    """A low ratio of limit to U that is the same at several points is told once, for their section."""
+    found: dict[tuple[Text, str], Problem] = {}
+    for problem in problems:
+        place = problem.path.rpartition(".")[0] if problem.code == "low_ratio" else problem.path
+        found[problem.text, place] = problem.moved_to(place) if (problem.text, place) in found else problem
+    return list(found.values())
+
+
+def review_hints(record: Record, sheet: Sheet, outcome: Outcome) -> list[Problem]:
+    """All that a reviewer is told, comparisons with other records included."""
+    lineage = record.lineage()
+    own = [*odd_readings(record.procedure.definition, sheet), *beyond_limits(sheet, outcome), *other_procedure(record)]
+    return [*own, *_copies(record, sheet, lineage), *_jumps(record, sheet, outcome, lineage)]
+
+
+def _copies(record: Record, sheet: Sheet, lineage: list[Record]) -> Iterator[Problem]:
+    hashes = series_hashes(record.procedure.definition, sheet)
+    others = SeriesPrint.objects.filter(hash__in=hashes.values()).exclude(record__in=lineage)
+    found = dict(others.exclude(record__amends=record).values_list("hash", "record__number")[:200])
+    for path, own in hashes.items():
+        if own in found:
+            yield _hint("copied", path, say("The same series stands on record {number}.", number=found[own]))
+
+
+def _jumps(record: Record, sheet: Sheet, outcome: Outcome, lineage: list[Record]) -> Iterator[Problem]:
+    earlier = record.instrument.records.filter(state=State.APPROVED, procedure__code=record.procedure.code)
+    earlier = earlier.exclude(pk__in=[r.pk for r in lineage]).filter(
+        calibrated_on__lte=record.calibrated_on or "2999-01-01"
+    )
+    last = (
+        earlier.exclude(amendments__state=State.APPROVED).exclude(amends=record).order_by("calibrated_on", "id").last()
+    )
+    if last is None or last.snapshot is None:
+        return
+    before = placed_errors(
+        last.procedure.definition, last.snapshot.content.sheet, last.snapshot.content.outcome, "as_left"
+    )
+    errors = placed_errors(record.procedure.definition, sheet, outcome, "as_found")
+    units = {(error.result.section, error.result.item): (error.result.unit, error.point_unit) for error in errors}
+    comparable = {
+        (*item, seen[1]): (error.result, seen[0])
+        for error in before
+        if (item := (error.result.section, error.result.item)) in units and (seen := error.seen_in(*units[item]))
+    }
+    for error in errors:
+        now, at = error.result, "" if error.at is None else significant(error.at)
+        then, factor = comparable.get((now.section, now.item, at), (None, 1))
+        if then and abs(now.value - then.value * factor) > math.hypot(now.U or 0, (then.U or 0) * factor):
+            text = say(
+                "{name} was {old} on {day} and is {new} now, more than their uncertainties explain.",
+                name=now.label,
+                old=f"{then.printed} {then.unit}",
+                new=f"{now.printed} {now.unit}",
+                day=last.calibrated_on,
+            )
+            yield _hint("jump", cell_path(sheet, f"sections.{now.section}.{now.point}"), text)

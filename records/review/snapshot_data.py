@@ -1,0 +1,73 @@
+"""What a snapshot holds. Stored snapshots must stay readable, so fields are only ever added, with defaults."""
+
+from datetime import date, datetime
+from typing import Any
+
+from pydantic import BaseModel
+
+from budgets.engine.sheets.outcome import Outcome
+from records.certificate.document import (
+    CertificateDocument,
+    CustomerFacts,
+    Difference,
+    InstrumentFacts,
+    LaboratoryFacts,
+    Person,
+    StandardFacts,
+)
+
+FORMAT = 2  # format 1 had no `document`
+
+
+class StudyFacts(BaseModel):
+    id: int
+    number: str
+    performed_on: date
+    valid_until: date
+    approver: str
+
+
+class Correction(Difference):
+    path: str
+    by: str
+    at: datetime
+    reason: str
+
+
+class AttachmentFacts(BaseModel):
+    name: str
+    sha256: str
+
+
+class Replacement(BaseModel):
+    record: str
+    reason: str
+    differences: list[Difference]
+    amended_by: list[str] = []
+    compared_with: str = ""
+
+
+class Content(BaseModel):
+    format: int = FORMAT
+    number: str = ""
+    specimen: bool = False
+    laboratory: LaboratoryFacts = LaboratoryFacts()
+    customer: CustomerFacts = CustomerFacts()
+    instrument: InstrumentFacts = InstrumentFacts()
+    procedure_sha256: str = ""
+    document_number: str = ""
+    document_title: str = ""
+    place: str = ""
+    received_on: date | None = None
+    calibrated_on: date | None = None
+    technician: Person = Person()
+    standards: list[StandardFacts] = []
+    studies: list[StudyFacts] = []
+    sheet: dict[str, Any]
+    outcome: Outcome
+    remarks: str = ""
+    deviation: str = ""
+    corrections: list[Correction] = []
+    attachments: list[AttachmentFacts] = []
+    replaces: Replacement | None = None
+    document: CertificateDocument | None = None

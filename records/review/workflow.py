@@ -1,0 +1,159 @@
+"""Each change of a record's state. Pages, the API and commands all call these."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.dispatch import Signal
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import SIGNERS, STAFF, Role, User
+from common.hashing import digest
+from common.problems import InputError, Refusal
+from common.text import say
+from records.entry import editing
+from records.models import Attachment, Record, SeriesPrint, Signature, Snapshot, State
+from records.review.plausibility import distinct, review_hints, series_hashes
+from records.review.release import blockers, release_check
+from records.review.snapshots import document_of, gather
+from records.sheet.evaluation import Evaluation, evaluate
+
+# Sent with `record`, `actor` and `urgent` inside the approving transaction. The certificate takes its number there.
+approved = Signal()
+
+
+@contextmanager
+def _from_state(record: Record, *states: State) -> Iterator[None]:
+    """The state is read again under the write lock, so of two people who act at once only one succeeds."""
+    with audit.changing():
+        record.refresh_from_db()
+        if record.state not in states:
+            raise Refusal(say("Record {number} has moved on; look at it again.", number=record.number), "wrong_state")
+        yield
+
+
+def _move(actor: User, record: Record, state: State, action: str, reason: str = "") -> None:
+    changes = [audit.change("state", record.state, state.value)]
+    if record.snapshot:
+        changes.append(audit.change("snapshot", None, record.snapshot.sha256))
+    record.state = state
+    record.revision += 1
+    record.save()
+    audit.log(actor, action, record, changes, reason)
+
+
+def _released(record: Record, person: User) -> Evaluation:
+    evaluation = evaluate(record)
+    if problems := blockers(release_check(evaluation, person)):
+        raise InputError(problems)
+    return evaluation
+
+
+def submit(actor: User, record: Record, revision: int | None = None) -> None:
+    """Freeze a snapshot. `revision` is the one that the technician has looked at."""
+    actor.require(Role.TECHNICIAN)
+    with _from_state(record, State.DRAFT):
+        if revision not in (None, record.revision):
+            raise Refusal(say("Someone else has changed this record. Look at it again before submitting."), "stale")
+        evaluation = _released(record, actor)
+        record.technician, record.returned_reason = actor, ""
+        record.contributors = sorted({*record.contributors, actor.pk})
+        content = gather(evaluation)
+        content.document = document_of(record, content)
+        data = content.model_dump_json()
+        record.snapshot = Snapshot.objects.create(record=record, data=data, sha256=digest(data))
+        record.snapshot.standards.set(standard.id for standard in content.standards)
+        hints = [*evaluation.all_problems(), *review_hints(record, content.sheet, content.outcome)]
+        record.verdict, record.hint_count = content.outcome.verdict or "", len(distinct(hints))
+        SeriesPrint.objects.filter(record=record).delete()
+        hashes = set(series_hashes(record.procedure.definition, evaluation.sheet).values())
+        SeriesPrint.objects.bulk_create(SeriesPrint(record=record, hash=value) for value in hashes)
+        _move(actor, record, State.SUBMITTED, "submitted")
+
+
+def _sign(actor: User, record: Record, signed_hash: str, state: State) -> None:
+    if actor.pk in record.contributors:
+        raise Refusal(say("Nobody checks or approves a record that they worked on."), "own_record")
+    if record.snapshot is None or record.snapshot.sha256 != signed_hash:
+        raise Refusal(say("Record {number} has moved on; look at it again.", number=record.number), "stale")
+    _released(record, actor)
+    Signature.objects.create(
+        snapshot=record.snapshot,
+        step=state.value,
+        signed_hash=signed_hash,
+        user=actor,
+        name=actor.name,
+        position=actor.position,
+        image_id=actor.signature_id,
+        at=timezone.now(),
+    )
+    _move(actor, record, state, state.value)
+
+
+def check(actor: User, record: Record, signed_hash: str) -> None:
+    """`signed_hash` is that of the snapshot which the reviewer has looked at."""
+    actor.require(Role.REVIEWER)
+    with _from_state(record, State.SUBMITTED):
+        _sign(actor, record, signed_hash, State.CHECKED)
+
+
+def approve(actor: User, record: Record, signed_hash: str, urgent: bool = True) -> None:
+    """A signatory who is also a reviewer checks and approves in one action."""
+    actor.require(Role.SIGNATORY)
+    with _from_state(record, State.SUBMITTED, State.CHECKED):
+        if record.state == State.SUBMITTED:
+            if not actor.has_role(Role.REVIEWER):
+                raise Refusal(say("A reviewer must check this record first."), "wrong_state")
+            _sign(actor, record, signed_hash, State.CHECKED)
+        _sign(actor, record, signed_hash, State.APPROVED)
+        approved.send(Record, record=record, actor=actor, urgent=urgent)
+
+
+def states_to_sign(user: User) -> list[State]:
+    steps = {State.SUBMITTED: Role.REVIEWER, State.CHECKED: Role.SIGNATORY}
+    return [state for state, role in steps.items() if user.has_role(role)]
+
+
+def sign(actor: User, record: Record, signed_hash: str, urgent: bool = True) -> None:
+    """Take the record as far as this person's roles allow."""
+    if actor.has_role(Role.SIGNATORY):
+        approve(actor, record, signed_hash, urgent)
+    else:
+        check(actor, record, signed_hash)
+
+
+def send_back(actor: User, record: Record, reason: str) -> None:
+    """Reviewers and signatories return a record; its own technician may take it back."""
+    if actor.pk != record.technician_id:
+        actor.require(*SIGNERS)
+    with _from_state(record, State.SUBMITTED, State.CHECKED):
+        record.returned_reason = audit.need_reason(reason)
+        _move(actor, record, State.DRAFT, "returned", record.returned_reason)
+
+
+def cancel(actor: User, record: Record, reason: str) -> None:
+    """A draft that will not be finished is kept, marked as cancelled."""
+    actor.require(Role.TECHNICIAN, Role.MANAGER)
+    with _from_state(record, State.DRAFT):
+        _move(actor, record, State.CANCELLED, "cancelled", audit.need_reason(reason))
+
+
+def amend(actor: User, record: Record, reason: str) -> Record:
+    """A new draft with the same readings. Its certificate will replace this record's."""
+    actor.require(*STAFF)
+    with _from_state(record, State.APPROVED):
+        if other := record.amendments.exclude(state=State.CANCELLED).first():
+            raise Refusal(say("Record {number} already amends this one.", number=other.number), "wrong_state")
+        amendment = Record(
+            customer=record.customer,
+            instrument=record.instrument,
+            procedure=record.procedure,
+            technician=record.technician,
+            contributors=record.contributors,
+            amends=record,
+            amendment_reason=audit.need_reason(reason),
+        )
+        editing.create(actor, amendment, editing.all_cells(record), amendment.amendment_reason)
+        for attachment in record.attachments.filter(used=True).order_by("id"):
+            Attachment.objects.create(record=amendment, file_id=attachment.file_id, name=attachment.name, used=True)
+    return amendment

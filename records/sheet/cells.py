@@ -1,0 +1,217 @@
+"""The cells of a record's form, each named by a path and holding text.
+
+A draft is a flat map of these, so that two people can save different cells without harm and the audit
+trail can name exactly what changed. Paths follow the sheet format, with a point's id in place of its index:
+
+    header.place                      environment.start.humidity     instrument.resolution
+    standards.thermometer  (an id)    prechecks.marking              layout.choice, layout.extra
+    sections.S.P           (the point's rank; blank removes it)      sections.S.P.phase, sections.S.P.rows
+    sections.S.P.field                sections.S.P.series.3          sections.S.P.channels.O.3
+    sections.S.P.study.kept (an id)   wiring.O                       decision_rule, rounding
+"""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+
+from budgets.engine.gum.decisions import RULES
+from budgets.engine.procedures.language import (
+    MAX_READINGS,
+    FieldSpec,
+    Procedure,
+    Section,
+    channel_name,
+    fill_unit,
+    label_of,
+)
+from budgets.engine.sheets.sheet import AMBIENT
+from budgets.rounding_choices import ROUNDINGS
+from common.notation import as_typed
+from common.numbers import clean_number, fold, split_series
+from common.problems import Refusal, not_one_of
+from common.text import Text, say, shorten
+
+Cells = Mapping[str, str]
+
+SPECIFICATION = ("document_number", "document_title")  # typed on a record only under a general procedure
+HEADER = {
+    "place": ("text", say("Place of calibration")),
+    "received_on": ("date", say("Date of receipt")),
+    "calibrated_on": ("date", say("Date of calibration")),
+    "deviation": ("area", say("Deviations from the specification")),
+    "remarks": ("area", say("Remarks")),
+    "document_number": ("text", say("Document number")),
+    "document_title": ("text", say("Document title")),
+}
+MOMENTS = {"start": say("Start"), "end": say("End")}
+PHASES = {"as_found": say("Before adjustment"), "as_left": say("After adjustment")}
+ANSWERS = {"pass": say("Conforms"), "fail": say("Does not conform")}
+NO_LOAD = "0"
+_LONGEST = {"area": 3000, "study": 20_000, "standard": 400, "names": 1000}
+_PATTERNS = {"standard": r"\d{1,9}( \d{1,9})*", "kept": r"\d{1,9}", "point": r"\d{1,15}", "rows": r"\d{1,3}"}
+
+
+@dataclass(frozen=True)
+class Address:
+    """What a path stands for."""
+
+    kind: str
+    label: Text
+    unit: str = ""
+    choices: Mapping[str, Text] = field(default_factory=dict)
+
+    def clean(self, typed: str) -> str:
+        """The text to store. A reading that is no number is stored too, so that nothing typed is lost."""
+        text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]", " ", typed.replace("\r\n", "\n")).strip()
+        if len(text) > (longest := _LONGEST.get(self.kind, 200)):
+            raise Refusal(say("This is longer than {limit} characters.", limit=longest))
+        if not text:
+            return ""
+        if self.kind == "number":
+            return _tidy(text, self.unit)
+        if self.kind == "study":
+            return " ".join(_tidy(reading, self.unit) for reading in split_series(text))
+        if self.kind == "names":
+            return " ".join(dict.fromkeys(channel_name(name) for name in fold(text).replace(",", " ").split()))
+        if self.kind == "date":
+            with suppress(ValueError):
+                if (day := date.fromisoformat(text)).year >= 1900:
+                    return day.isoformat()
+            raise Refusal(say("“{value}” is not a date such as 2026-03-09.", value=shorten(text)))
+        if self.kind == "choice" and text not in self.choices:
+            raise not_one_of(text, self.choices)
+        if self.kind in _PATTERNS and not re.fullmatch(_PATTERNS[self.kind], text, re.ASCII):
+            raise Refusal(say("“{value}” is not a number.", value=shorten(text)))
+        return fold(text) if self.kind == "time" else text
+
+
+def _tidy(text: str, unit: str) -> str:
+    try:
+        return clean_number(text, unit)
+    except Refusal:
+        return text
+
+
+def joined(*parts: Text | str) -> Text:
+    texts = [part if isinstance(part, Text) else Text(part, part) for part in parts if part]
+    return Text(" · ".join(text.zh for text in texts), " · ".join(text.en for text in texts))
+
+
+def point_ids(cells: Cells, section: str) -> list[str]:
+    prefix = f"sections.{section}."
+    points = [path for path in cells if path.startswith(prefix) and path.count(".") == 2]
+    return [path.removeprefix(prefix) for path in sorted(points, key=lambda path: (int(cells[path]), path))]
+
+
+def under(cells: Cells, path: str) -> dict[str, str]:
+    """The cells below a path, by the rest of their own."""
+    prefix = f"{path}."
+    return {key[len(prefix) :]: text for key, text in cells.items() if key.startswith(prefix)}
+
+
+class Addresses:
+    """Resolves the paths of one record. With its `figures`, a point can be named by a computed value."""
+
+    def __init__(self, procedure: Procedure, cells: Cells, figures: Cells | None = None) -> None:
+        self.procedure, self.cells, self.figures = procedure, cells, figures or {}
+
+    def unit(self, unit: str) -> str:
+        return fill_unit(unit, under(self.cells, "instrument")) if "{" in unit else unit
+
+    def __getitem__(self, path: str) -> Address:
+        if found := self.find(path):
+            return found
+        raise Refusal(say("The form has no cell “{path}”.", path=shorten(path, 80)), "unknown_key")
+
+    def find(self, path: str) -> Address | None:
+        procedure = self.procedure
+        match path.split("."):
+            case ["header", name] if name in HEADER and (procedure.document_on_record or name not in SPECIFICATION):
+                return Address(*HEADER[name])
+            case ["environment", moment, "time"] if moment in MOMENTS:
+                return Address("time", joined(MOMENTS[moment], say("Time")))
+            case ["environment", moment, quantity] if moment in MOMENTS and quantity in AMBIENT:
+                return Address("number", joined(MOMENTS[moment], AMBIENT[quantity][0]), AMBIENT[quantity][1])
+            case ["instrument", name] if name in procedure.instrument:
+                return self._field(procedure.instrument[name], procedure.instrument[name].label)
+            case ["standards", role] if role in procedure.standards:
+                return Address("standard", procedure.standards[role].label)
+            case ["prechecks", name] if name in procedure.prechecks:
+                return Address("choice", procedure.prechecks[name], choices=ANSWERS)
+            case ["layout", "choice"] if procedure.layout:
+                return Address(
+                    "choice", say("Layout class"), choices={c.name: c.label for c in procedure.layout.classes}
+                )
+            case ["layout", "extra"] if procedure.layout:
+                return Address("names", say("Added positions"))
+            case ["layout", "extra", name, "x" | "y" as axis] if procedure.layout and _is_channel(name):
+                return Address("number", joined(say("Added positions"), name, axis), procedure.layout.unit)
+            case ["wiring", name] if _is_channel(name):
+                return Address("text", say("The standard's channel at {name}", name=name))
+            case ["decision_rule"]:
+                return Address("choice", say("Decision rule"), choices=RULES)
+            case ["rounding"]:
+                return Address("choice", say("Rounding of U"), choices=ROUNDINGS)
+            case ["sections", name, point, *rest] if name in procedure.sections and re.fullmatch(r"[\w-]{1,24}", point):
+                return self._in_point(procedure.sections[name], self.point_label(name, point), rest)
+        return None
+
+    def point_label(self, section: str, point: str) -> Text:
+        spec, path = self.procedure.sections[section], f"sections.{section}.{point}"
+        known = {
+            name: self.cells.get(f"{path}.{name}") or self.figures.get(f"{path}.{name}:value") for name in spec.heading
+        }
+        heading = " → ".join(
+            f"{as_typed(text)} {self.unit(label_of(spec, name)[1])}".strip() for name, text in known.items() if text
+        )
+        if not heading and len(ids := point_ids(self.cells, section)) > 1 and point in ids:
+            heading = f"#{ids.index(point) + 1}"
+        return joined(spec.title, shorten(heading))
+
+    def _field(self, spec: FieldSpec, label: Text) -> Address:
+        kind = "number" if spec.kind in ("series", "channels") else spec.kind
+        return Address(kind, label, self.unit(spec.unit), spec.choices)
+
+    def _in_point(self, section: Section, point: Text, rest: list[str]) -> Address | None:
+        if not rest:
+            return Address("point", point)
+        if rest == ["phase"]:
+            return Address("choice", joined(point, say("Adjustment")), choices=PHASES)
+        if rest == ["rows"]:
+            return Address("rows", joined(point, say("Added readings")))
+        if (spec := section.fields.get(rest[0])) is None:
+            return None
+        match spec.kind, rest[1:]:
+            case "study", ["kept"]:
+                return Address("kept", joined(point, spec.label))
+            case "series", [index] if _is_index(index):
+                return self._field(spec, joined(point, spec.label, f"#{int(index) + 1}"))
+            case "channels", [channel, index] if _is_channel(channel) and _is_index(index):
+                return self._field(spec, joined(point, channel, f"#{int(index) + 1}"))
+            case kind, [] if kind not in ("series", "channels"):
+                return self._field(spec, joined(point, spec.label))
+        return None
+
+    def describe(self, path: str) -> Text | None:
+        """The name of a cell, or of the nearest thing above it that has one."""
+        parts = path.split(".")
+        if parts[0] == "sections" and len(parts) == 2 and parts[1] in self.procedure.sections:
+            return self.procedure.sections[parts[1]].title
+        if parts[0] == "sections" and len(parts) > 3 and (first := self.find(f"{path}.0")):  # a whole column
+            return Text(first.label.zh.removesuffix(" · #1"), first.label.en.removesuffix(" · #1"))
+        while parts and not (found := self.find(".".join(parts))):
+            parts.pop()
+        return found.label if parts and found else None
+
+
+def _is_index(text: str) -> bool:
+    return bool(re.fullmatch(r"0|[1-9][0-9]{0,3}", text)) and int(text) < MAX_READINGS
+
+
+def _is_channel(name: str) -> bool:
+    try:
+        return bool(channel_name(name))
+    except Refusal:
+        return False
