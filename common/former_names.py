@@ -64,8 +64,9 @@ MOVED = {
 }
 # Old module: the names that went somewhere else than the rest of it.
 SCATTERED = {
+    "budgets.engine.compute": {"USUAL_COUNT": "budgets.engine.sheets.computation.USUAL_COUNT"},
     "records.hints": {"errors_by_point": "records.review.comparable.errors_by_point"},
-    "records.sheets": {"Sheet": "builtins.dict"},
+    "records.sheets": {"Sheet": "builtins.dict", "cell_path": "common.former_names._cell_path"},
 }
 # The functions of these took and gave a sheet as plain data, where they now use a `Sheet`.
 PLAIN_SHEETS = ("records.charts", "records.figures", "records.hints", "records.sheets", "records.wiring")
@@ -83,6 +84,10 @@ def _with_plain_sheets(function: Callable[..., Any]) -> Callable[..., Any]:
         return answer.as_data() if isinstance(answer, typed) else answer
 
     return adapted
+
+
+def _cell_path(sheet: Any, path: str) -> str:
+    return str(import_module("budgets.engine.sheets.sheet").Sheet.of(sheet).cell_path(path))
 
 
 class _Finder(MetaPathFinder, Loader):

@@ -45,7 +45,17 @@ def with_powers(groups: Sequence[Iterable[str]]) -> list[bool]:
     sizes = [[figure for figure in group if Decimal(figure)] for group in groups]
     if not any(is_extreme(figure) for group in sizes for figure in group):
         return [False] * len(groups)
-    return [any(not -3 <= Decimal(figure).adjusted() <= 4 for figure in group) for group in sizes]
+    return [any(map(_is_far_from_one, group)) for group in sizes]
+
+
+def _is_far_from_one(figure: str) -> bool:
+    return bool(Decimal(figure)) and not -3 <= Decimal(figure).adjusted() <= 4
+
+
+def telling_figures(group: Iterable[str]) -> list[str]:
+    """At most one, which stands for the whole group in `with_powers`."""
+    far = [figure for figure in group if _is_far_from_one(figure)]
+    return [max(far, key=is_extreme)] if far else []
 
 
 def written(figure: str, *, signed: bool = False, powers: bool | None = None, beside: str | None = None) -> str:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, computed_field
 
+from common.codes import Code
 from common.text import Text, say, shorten
 
 # error: nothing can be computed from it.     block: computed, but must not be released.
@@ -16,7 +17,7 @@ Level = Literal["error", "block", "deviation", "warning", "note"]
 class Problem(BaseModel):
     model_config = ConfigDict(frozen=True)
 
-    code: str
+    code: Code
     path: str
     text: Text
     level: Level = "error"
@@ -36,9 +37,10 @@ class Problem(BaseModel):
 class Refusal(ValueError):
     """One cause for refusing. Code that does not know the place leaves `path` to its caller."""
 
-    def __init__(self, text: Text, code: str = "invalid", path: str = "") -> None:
+    def __init__(self, text: Text, code: Code = "invalid", path: str = "") -> None:
         super().__init__(text.en)
-        self.text, self.code, self.path = text, code, path
+        self.text, self.path = text, path
+        self.code: Code = code
 
     def at(self, path: str = "") -> Problem:
         return Problem(code=self.code, path=self.path or path, text=self.text)

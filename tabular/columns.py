@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise, repeat
 
+from common.codes import Code
 from common.problems import Problem, Refusal
 from common.text import Text, say, shorten
 from tabular import headers, limits
@@ -42,7 +43,7 @@ class Columns:
     def place(self, row: int, column: str = "") -> str:
         return self.table.place(self.lines[row], column)
 
-    def warn(self, code: str, text: Text, place: str = "") -> None:
+    def warn(self, code: Code, text: Text, place: str = "") -> None:
         self.warnings.append(Problem(code=code, path=place, text=text, level="warning"))
 
     def title(self, column: int) -> str:
@@ -167,7 +168,7 @@ class _Sifter:
             self._note("footer", line, say("“{value}” is not a date or a time.", value=shorten(time)))
         return False
 
-    def _note(self, code: str, line: int, text: Text) -> None:
+    def _note(self, code: Code, line: int, text: Text) -> None:
         self.odd = self.odd or Problem(code=code, path=self.table.place(line), text=text)
 
     def _check(self, line: int, cells: list[str]) -> None:

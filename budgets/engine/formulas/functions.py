@@ -214,7 +214,7 @@ for _name, _function in (exact.FUNCTIONS | {"floor": math.floor, "ceil": math.ce
 
 _REDUCERS: dict[str, Callable[[list[Fraction]], Any]] = {
     "mean": uncertainty.mean,
-    "sum": sum,
+    "sum": uncertainty.total,
     "min": min,
     "max": max,
     "count": len,

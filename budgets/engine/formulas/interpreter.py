@@ -9,7 +9,7 @@ from typing import Any
 from budgets.engine.formulas import exact
 from budgets.engine.formulas.functions import FUNCTIONS, Warn
 from budgets.engine.formulas.parsing import Node
-from budgets.engine.formulas.values import Absent, Group, StandardInUse, as_number, as_truth, each, present, size_of
+from budgets.engine.formulas.values import Absent, Group, StandardInUse, as_number, as_truth, each, present, work_of
 from common.problems import Refusal
 from common.text import say
 
@@ -27,7 +27,7 @@ class Interpreter:
 
     def __init__(self, own: Mapping[str, tuple[list[str], Node]], shared: Lookup) -> None:
         self._own, self._shared = own, shared
-        self._steps = self._nesting = 0
+        self.steps = self._nesting = 0
 
     def run(self, node: Node, lookup: Lookup, warn: Warn) -> Any:
         if node.kind in ("number", "text"):
@@ -37,11 +37,11 @@ class Interpreter:
             value = lookup(node.value) if node.kind == "name" else self._operate(node, lookup, warn)
         finally:
             self._nesting -= 1
-        self._steps += size_of(value)
+        self.steps += work_of(value)
         return value
 
     def _operate(self, node: Node, lookup: Lookup, warn: Warn) -> Any:
-        if self._steps > MAX_STEPS or self._nesting > MAX_NESTING:
+        if self.steps > MAX_STEPS or self._nesting > MAX_NESTING:
             raise Refusal(say("The formulas take too much work for one sheet."), "too_large")
         if node.kind == "if":
             condition = as_truth(self.run(node.parts[0], lookup, warn))
@@ -102,7 +102,7 @@ def _attribute(owner: Any, name: str) -> Any:
 def _index(owner: Any, key: Any) -> Any:
     if isinstance(owner, dict) and isinstance(key, str):
         if key not in owner:
-            table = getattr(next(iter(owner.values())), "path", "").rpartition(".")[0]
+            table = getattr(next(iter(owner.values())), "table", "")
             raise Refusal(say("There is no channel {name}.", name=key), "blank", table and f"{table}.{key}")
         return owner[key]
     # Readings count from 1, as on the paper form.

@@ -22,9 +22,10 @@ class Skipped(Exception):
 class Series(list[Fraction]):
     """Readings as they stand on the sheet. A series computed from them is a plain list."""
 
-    def __init__(self, numbers: Iterable[Fraction], typed: list[str], path: str) -> None:
+    def __init__(self, numbers: Iterable[Fraction], typed: list[str], path: str, table: str = "") -> None:
+        """`table` is the path of the grid that it is a column of."""
         super().__init__(numbers)
-        self.typed, self.path = typed, path
+        self.typed, self.path, self.table = typed, path, table
 
 
 @dataclass(frozen=True)
@@ -158,3 +159,13 @@ def size_of(value: Any) -> int:
     if isinstance(value, dict):
         return sum(map(size_of, value.values()))
     return len(value) * size_of(value[0]) if isinstance(value, list) and value else 1
+
+
+def work_of(value: Any) -> int:
+    """Its size, weighted for long fractions: arithmetic on them slows with the square of their length."""
+    sample = value
+    while isinstance(sample, dict | list) and sample:
+        sample = next(iter(sample.values())) if isinstance(sample, dict) else sample[-1]
+    if not isinstance(sample, Fraction):
+        return size_of(value)
+    return size_of(value) * (1 + 3 * (sample.denominator.bit_length() // 256) ** 2)

@@ -13,6 +13,7 @@ from budgets.engine.formulas import exact, model
 from budgets.engine.formulas.parsing import parse
 from budgets.engine.gum import propagation
 from budgets.engine.gum.budget import Budget, Component
+from common.codes import Code
 from common.problems import Problem, Refusal
 from common.text import Text, say
 
@@ -199,7 +200,7 @@ def _histogram(ordered: np.ndarray) -> Histogram:
     return Histogram(low=low, high=high, counts=counts.tolist())
 
 
-def _warning(code: str, text: Text) -> Problem:
+def _warning(code: Code, text: Text) -> Problem:
     return Problem(code=code, path="monte_carlo", text=text, level="warning")
 
 

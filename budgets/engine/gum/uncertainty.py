@@ -25,6 +25,8 @@ RANGE_METHOD = {
     7: (2.70, 5.3), 8: (2.85, 6.0), 9: (2.97, 6.8), 10: (3.08, 7.5),
 }  # fmt: skip
 BESSEL_FROM = 6
+# Squaring a number of b bits costs about b^1.6. This much of it for one series takes a fifth of a second.
+_MOST_WORK = 2e10
 
 
 class Uncertainty(BaseModel):
@@ -54,7 +56,11 @@ class Uncertainty(BaseModel):
 
 def _over_one_denominator(readings: Sequence[Fraction]) -> tuple[list[int], int]:
     """Adding or comparing fractions one by one is several times slower."""
-    denominator = math.lcm(*{x.denominator for x in readings})
+    denominator, most_bits = 1, (_MOST_WORK / len(readings)) ** 0.625 if readings else 0
+    for own in {x.denominator for x in readings}:
+        denominator = math.lcm(denominator, own)
+        if denominator.bit_length() > most_bits:
+            raise Refusal(say("Its exact fractions would grow too long to work with."), "too_large")
     return [x.numerator * (denominator // x.denominator) for x in readings], denominator
 
 
@@ -63,7 +69,14 @@ def mean(readings: Sequence[Fraction]) -> Fraction:
     return Fraction(sum(whole), denominator * len(readings))
 
 
+def total(readings: Sequence[Fraction]) -> Fraction:
+    whole, denominator = _over_one_denominator(readings)
+    return Fraction(sum(whole), denominator)
+
+
 def spread(readings: Sequence[Fraction]) -> Fraction:
+    if max(x.denominator for x in readings) >= 2**64:  # comparing them needs no common denominator
+        return max(readings) - min(readings)
     whole, denominator = _over_one_denominator(readings)
     return Fraction(max(whole) - min(whole), denominator)
 

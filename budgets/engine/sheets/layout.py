@@ -6,7 +6,7 @@ from budgets.engine.formulas.values import Skipped, as_number, as_truth
 from budgets.engine.procedures.language import LayoutClass, LayoutSpec
 from budgets.engine.sheets.outcome import Layout
 from budgets.engine.sheets.readings import is_blank
-from budgets.engine.sheets.scope import SheetScope
+from budgets.engine.sheets.scope import PointScope, SheetScope
 from common.numbers import parse_decimal
 from common.problems import Problem, Refusal, not_one_of
 from common.text import say
@@ -80,14 +80,18 @@ def _fraction_of(scope: SheetScope, typed: object, size: Fraction, unit: str, pa
 
 
 def check_positions(scope: SheetScope, layout: Layout | None, complete: bool) -> None:
-    """Every position of the layout, and every channel that a field names, needs its readings."""
     for point in (point for points in scope.points.values() for point in points):
-        for name, spec in point.section.of_kind("channels"):
-            entry = point.entries[name]
-            if isinstance(entry.value, dict):
-                for position in spec.channels or (layout.positions if layout else []):
-                    if position not in entry.sound:
-                        text = say("Position {name} has no readings. Points may be added, not dropped.", name=position)
-                        scope.report(Problem(code="blank", path=f"{entry.path}.{position}", text=text, level="block"))
-                        if complete:  # a record shows no result from some of its positions
-                            entry.value = Skipped
+        check_positions_of(point, layout, complete)
+
+
+def check_positions_of(point: PointScope, layout: Layout | None, complete: bool) -> None:
+    """Every position of the layout, and every channel that a field names, needs its readings."""
+    for name, spec in point.section.of_kind("channels"):
+        entry = point.entries[name]
+        if isinstance(entry.value, dict):
+            for position in spec.channels or (layout.positions if layout else []):
+                if position not in entry.sound:
+                    text = say("Position {name} has no readings. Points may be added, not dropped.", name=position)
+                    point.sheet.report(Problem(code="blank", path=f"{entry.path}.{position}", text=text, level="block"))
+                    if complete:  # a record shows no result from some of its positions
+                        entry.value = Skipped

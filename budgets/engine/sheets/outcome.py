@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from budgets.engine.gum.budget import Budget
 from budgets.engine.gum.decisions import Rule, Verdict
+from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.sheet import Phase
 from common.numbers import significant
 from common.problems import Level, Problem
@@ -39,6 +40,11 @@ class Result(Budget):
         """Such as `temperature.0.fluctuation`; a result of a whole section has its phase in the middle."""
         middle = self.phase if self.point is None else self.point
         return ".".join(str(part) for part in (self.section, middle, self.item) if part is not None)
+
+    @property
+    def place(self) -> CellPath:
+        """Its point, or its section."""
+        return CellPath.of("sections", self.section, self.point)
 
     def reports(self, value: str, expanded: str | None) -> bool:
         """Whether these stored or expected texts are its own."""

@@ -144,7 +144,7 @@ class FieldReader:
         if len(numbers) < len(typed):
             raise Skipped
         self.decimals = max(self.decimals, *map(decimals_of, numbers))
-        return Series(map(Fraction, numbers), [plain(number) for number in numbers], path)
+        return Series(map(Fraction, numbers), [plain(number) for number in numbers], path, self.path)
 
     def _channels(self, typed: Any) -> dict[str, Series]:
         if not isinstance(typed, dict):

@@ -17,7 +17,9 @@ from budgets.engine.procedures.language import ResultSpec
 from budgets.engine.procedures.unit_checks import converted_model, unit_doubts
 from budgets.engine.sheets.capabilities import least_uncertainty
 from budgets.engine.sheets.outcome import Result
+from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.scope import PointScope, Scope, SectionScope, Trace
+from common.codes import Code
 from common.numbers import plain
 from common.problems import Level, Problem, Refusal
 from common.text import Text, say
@@ -61,7 +63,7 @@ def decimals_for(value: Any, trace: Trace, unit: str, beside: Iterable[Result]) 
 
     Where that cuts digits off, as many as the results `beside` it: an error of 1.33 needs a mean of 401.33, not 401.
     """
-    own = max((entry.decimals for path, entry in trace.items() if path.startswith("sections.")), default=0)
+    own = max((entry.decimals for path, entry in trace.items() if CellPath(path).section), default=0)
     if not isinstance(value, Fraction) or (value * 10**own).denominator == 1:
         return own
     return max([own, *(len(r.reported.value.partition(".")[2]) for r in beside if r.unit == unit and r.U)])
@@ -104,8 +106,9 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
         budget, extras = _bare_budget(spec, unit, value, trace, beside)
         budget.inputs = [_bare_input(spec, unit, value, trace)]
 
+    budget.symbol, budget.unit = spec.symbol, unit
     result = Result(
-        **(dict(budget) | {"symbol": spec.symbol, "unit": unit}),
+        **dict(budget),
         **extras,
         section=scope.name,
         point=scope.index,
@@ -185,7 +188,7 @@ def _budget(scope: Scope, name: str, value: Fraction, settings: Settings) -> tup
                 found = present(scope.run(part.u))
             if not isinstance(found, uncertainty.Uncertainty):
                 found = uncertainty.stated(as_number(found))
-            figures = dict(found) | ({"dof": float(part.dof)} if part.dof else {})
+            figures: dict[str, Any] = dict(found) | ({"dof": float(part.dof)} if part.dof else {})
             components.append(
                 Component(**figures, input=key, source=part.source, origins=_origins(trace), larger_of=part.larger_of)
             )
@@ -220,6 +223,6 @@ def _judge(result: Result, value: Fraction, limit: Fraction, rule: Rule, scope: 
             _warn(scope, result.item, "low_ratio", low)
 
 
-def _warn(scope: Scope, item: str, code: str, cause: Text, level: Level = "warning") -> None:
+def _warn(scope: Scope, item: str, code: Code, cause: Text, level: Level = "warning") -> None:
     text = say("{name}: {cause}", name=scope.section.results[item].label, cause=cause)
     scope.sheet.report(Problem(code=code, path=scope.path, text=text, level=level))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +12,7 @@ from budgets.engine.formulas.model import unknown_name
 from budgets.engine.formulas.parsing import Node
 from budgets.engine.formulas.values import Absent, Group, Skipped, Table, as_number, present
 from budgets.engine.procedures.language import MAX_READINGS, POINT_KEYS, FieldSpec, Procedure, fill_unit, label_of
+from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.readings import Entry, FieldReader, read_standard
 from budgets.engine.sheets.sheet import AMBIENT, EnvironmentLog, Phase, Sheet
 from common.numbers import parse_decimal
@@ -18,6 +20,14 @@ from common.problems import Problem, Refusal, join_path, not_one_of, unknown_key
 from common.text import say
 
 Trace = dict[str, Entry]
+
+
+@dataclass
+class Notes:
+    """What a piece of work reported and read. Whoever reuses its answer repeats these."""
+
+    problems: dict[Problem, None] = field(default_factory=dict)
+    entries_read: set[str] = field(default_factory=set)
 
 
 class SheetScope:
@@ -80,7 +90,7 @@ class SheetScope:
             return read_standard(
                 typed, spec.use, path, spec.label, self.sheet.wiring, self.report, self.unit(spec.unit)
             )
-        count = self.count(spec) if spec.kind in ("series", "channels") and path.startswith("sections") else None
+        count = self.count(spec) if spec.kind in ("series", "channels") and CellPath(path).section else None
         return FieldReader(spec, self.unit(spec.unit), path, self.report).read(typed, count)
 
     @contextmanager
@@ -92,6 +102,21 @@ class SheetScope:
             self.report(refusal.at(path))
         except Skipped:
             pass
+
+    @contextmanager
+    def noting(self) -> Iterator[Notes]:
+        """Collect what the block reports and reads, whether or not that was known before."""
+        outer, notes = Notes(self.problems, self.entries_read), Notes()
+        self.problems, self.entries_read = notes.problems, notes.entries_read
+        try:
+            yield notes
+        finally:
+            self.problems, self.entries_read = outer.problems, outer.entries_read
+            self.repeat(notes)
+
+    def repeat(self, notes: Notes) -> None:
+        self.problems.update(notes.problems)
+        self.entries_read.update(notes.entries_read)
 
     @contextmanager
     def tracing(self) -> Iterator[Trace]:
@@ -217,7 +242,7 @@ class PointScope(Scope):
             phase = None
         super().__init__(sheet, name, path, phase)
         self.index, self._value_of_result = index, value_of_result
-        self._computed: dict[str, tuple[Any, Trace]] = {}
+        self._computed: dict[str, tuple[Any, Trace, Notes]] = {}
         sheet.check_keys(typed, [*self.section.fields, *POINT_KEYS], path)
         self.entries = {
             key: sheet.read(spec, typed.get(key), f"{path}.{key}") for key, spec in self.section.fields.items()
@@ -233,12 +258,13 @@ class PointScope(Scope):
         if not self.is_local(name):
             return self.sheet.lookup(name, self.phase)
         if name not in self._computed:
-            with self.sheet.tracing() as trace, self.working_out(name):
+            with self.sheet.noting() as notes, self.sheet.tracing() as trace, self.working_out(name):
                 if name in self.section.values:
-                    self._computed[name] = self.run(self.section.values[name].formula), trace
+                    self._computed[name] = self.run(self.section.values[name].formula), trace, notes
                 else:
-                    self._computed[name] = self._value_of_result(self, name), trace
-        value, trace = self._computed[name]
+                    self._computed[name] = self._value_of_result(self, name), trace, notes
+        value, trace, notes = self._computed[name]
+        self.sheet.repeat(notes)
         self.sheet.note(trace)
         return value
 
