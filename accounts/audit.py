@@ -1,9 +1,9 @@
 """The audit trail: who changed what, when, from what, to what and why, in one hash chain."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import IntegrityError, connection, models, transaction
 from django.utils import timezone
@@ -14,6 +14,7 @@ from common.problems import Refusal, stale
 from common.text import say
 
 Change = dict[str, Any]
+T = TypeVar("T")
 _NEVER_LOGGED = {"id", "password", "last_login", "revision"}
 
 
@@ -28,6 +29,24 @@ def changing() -> Iterator[None]:
         if connection.features.has_select_for_update:
             AuditHead.objects.select_for_update().get_or_create(pk=1)
         yield
+
+
+def until_undisturbed(attempt: Callable[[], T | None]) -> T:
+    """For slow work, which `attempt` does without the lock. It gives None where a change by another has overtaken it.
+
+    After three such tries it runs under the lock, where nothing can.
+    """
+    for _ in range(3):
+        if (answer := attempt()) is not None:
+            return answer
+    with changing():
+        if (answer := attempt()) is None and (answer := attempt()) is None:  # the first may have begun from a stale row
+            raise stale()
+    return answer
+
+
+def last_entry() -> int:
+    return AuditHead.objects.values_list("sequence", flat=True).first() or 0
 
 
 @contextmanager

@@ -7,10 +7,9 @@ from rest_framework import serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from common.codes import CONFLICTS
 from common.problems import InputError, Problem, Refusal, join_path
 from web.forms import local
-
-_CONFLICTS = ("stale", "wrong_state", "not_draft", "own_record", "damaged")
 
 
 class ErrorSerializer(serializers.Serializer):
@@ -33,7 +32,7 @@ def within(field: str, error: InputError | Refusal) -> InputError:
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal | InputError):
-        status = 409 if error.problems[0].code in _CONFLICTS else 400
+        status = 409 if error.problems[0].code in CONFLICTS else 400
         return Response({"errors": [described(problem) for problem in error.problems]}, status)
     if response := exception_handler(error, context):
         response.data = {"errors": list(_flattened(response.data, ""))}

@@ -31,13 +31,17 @@ def start(actor: User, source: str) -> Draft:
     return draft
 
 
+def _require_at(draft: Draft, revision: int | None, *states: Draft.State) -> None:
+    draft.refresh_from_db()
+    if draft.state not in states or draft.revision != revision:
+        raise stale()
+
+
 @contextmanager
 def _at(draft: Draft, revision: int | None, *states: Draft.State) -> Iterator[None]:
     """`revision` is the one that the person has in front of them."""
     with audit.changing():
-        draft.refresh_from_db()
-        if draft.state not in states or draft.revision != revision:
-            raise stale()
+        _require_at(draft, revision, *states)
         yield
         draft.revision += 1
         draft.save()
@@ -61,15 +65,17 @@ def edit(actor: User, draft: Draft, source: str, revision: int | None) -> None:
             )
 
 
-def _require_sound(draft: Draft) -> None:
+def _require_sound(draft: Draft, revision: int | None, state: Draft.State) -> None:
+    """Its examples are computed before the lock is taken. The revision shows that the text has not changed since."""
+    _require_at(draft, revision, state)
     if problems := examine(draft.source).problems:
         raise InputError(problems)
 
 
 def propose(actor: User, draft: Draft, revision: int | None) -> None:
     actor.require(Role.MANAGER)
+    _require_sound(draft, revision, Draft.State.OPEN)
     with _at(draft, revision, Draft.State.OPEN):
-        _require_sound(draft)
         draft.state, draft.returned_reason = Draft.State.PROPOSED, ""
         audit.log(actor, "submitted", draft)
 
@@ -77,10 +83,10 @@ def propose(actor: User, draft: Draft, revision: int | None) -> None:
 def publish(actor: User, draft: Draft, revision: int | None) -> ProcedureVersion:
     """A second person's approval makes the next version. Records keep the version that they have."""
     actor.require(*APPROVERS)
+    _require_sound(draft, revision, Draft.State.PROPOSED)
     with _at(draft, revision, Draft.State.PROPOSED):
         if actor.pk in draft.editors:
             raise Refusal(say("A procedure is approved by someone who did not write it."), "own_draft")
-        _require_sound(draft)
         draft.state, draft.published = Draft.State.PUBLISHED, add_version(draft.source, draft.author, actor)
         audit.log(actor, "approved", draft, [audit.change("version", None, str(draft.published))])
     return draft.published

@@ -7,9 +7,8 @@ from authoring.examination import Examination, examine
 from budgets.engine.procedures.examples import sheet_of
 from budgets.engine.procedures.language import FieldSpec, Procedure, Role
 from budgets.engine.sheets.compute import compute_draft
-from budgets.engine.sheets.sheet import Sheet
+from budgets.engine.sheets.sheet import Point, Sheet
 from certificates.paper import Paper
-from common.schema import validate
 from records.entry.editing import usual_points
 from records.entry.sheet_form import Form, Option
 from records.review.snapshot_data import Content
@@ -39,22 +38,22 @@ def preview(source: str, example: int = 0) -> dict[str, Any]:
 def _drawn(examination: Examination, procedure: Procedure, example: int) -> dict[str, Any]:
     trial = examination.trials[example] if example < len(examination.trials) else None
     if trial and trial.outcome:
-        sheet, outcome = sheet_of(trial.example, procedure), trial.outcome
+        sheet, outcome = Sheet.of(sheet_of(trial.example, procedure)), trial.outcome
         numbered = {
-            name: [point | {"id": f"p{n}"} for n, point in enumerate(points, 1)]
-            for name, points in sheet["sections"].items()
+            name: [Point(point | {"id": f"p{n}"}) for n, point in enumerate(points, 1)]
+            for name, points in sheet.sections.items()
         }
-        sheet |= {"sections": numbered}
+        sheet = sheet.model_copy(update={"sections": numbered})
         cells = to_cells(procedure, sheet)
-        certificate = Paper(Content(sheet=sheet, outcome=outcome), procedure).html(on_screen=True)
+        certificate = Paper(Content(sheet=sheet.as_data(), outcome=outcome), procedure).html(on_screen=True)
     else:
         cells, certificate = usual_points(procedure), ""
         sheet = to_sheet(procedure, cells)
-        outcome = compute_draft(validate(Sheet, sheet), procedure)
+        outcome = compute_draft(sheet, procedure)
     form = Form(procedure, cells, sheet, outcome, register=_NoRegister())
     return {
         "procedure": procedure,
         "form": form,
         "certificate_html": certificate,
-        "content": Content(sheet=sheet, outcome=outcome),
+        "content": Content(sheet=sheet.as_data(), outcome=outcome),
     }

@@ -160,7 +160,7 @@ class Paper:
 
     @property
     def prechecks_conform(self) -> bool | None:
-        answers = {(self.content.sheet.get("prechecks") or {}).get(name) for name in self.procedure.prechecks}
+        answers = {(self.content.typed_sheet.prechecks or {}).get(name) for name in self.procedure.prechecks}
         return False if "fail" in answers else True if answers == {"pass"} else None
 
     @property

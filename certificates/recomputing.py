@@ -1,6 +1,5 @@
 """An issued certificate computed again: by today's engine, or with other figures for one of its standards."""
 
-import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -48,19 +47,8 @@ def recomputed(certificate: Certificate, sheet: dict[str, Any] | None = None) ->
 def with_new_figures(certificate: Certificate, calibration: Calibration) -> Recomputed:
     """Only that standard changes. All else stays as the snapshot has it."""
     evaluation = evaluate(certificate.record, assumed=[calibration])
-    sheet = copy.deepcopy(certificate.snapshot.content.sheet)
-    for path, calibrations in evaluation.calibrations.items():
-        if calibration in calibrations:
-            key = path.rpartition(".")[2]
-            if (figures := _holder(evaluation.sheet, path).get(key)) is None:
-                return Recomputed(doubts=[problem.text for problem in evaluation.problems if problem.path == path])
-            _holder(sheet, path)[key] = figures
-    return recomputed(certificate, sheet)
-
-
-def _holder(sheet: dict[str, Any], path: str) -> Any:
-    """The part of a sheet in which a picked standard's figures stand."""
-    match path.split("."):
-        case ["sections", section, index, _]:
-            return sheet["sections"][section][int(index)]
-    return sheet["standards"]
+    paths = [path for path, calibrations in evaluation.calibrations.items() if calibration in calibrations]
+    fills = {path: evaluation.typed_sheet.filled_at(path) for path in paths}
+    if None in fills.values():
+        return Recomputed(doubts=[problem.text for problem in evaluation.problems if problem.path in paths])
+    return recomputed(certificate, certificate.snapshot.content.typed_sheet.with_filled(fills).as_data())

@@ -1,9 +1,11 @@
 """The tables of a certificate's results, as the procedure lays them out."""
 
 from dataclasses import replace
+from typing import Any
 
 from budgets.engine.procedures.language import Procedure
 from budgets.engine.sheets.outcome import Outcome
+from budgets.engine.sheets.sheet import Sheet
 from certificates.grid import Column, Entry, Table, figure, tables_of
 from common.notation import with_powers, written, written_limit, written_result
 from common.text import Text, say
@@ -11,14 +13,15 @@ from records.certificate.document import VERDICT_WORDS, Fact, Point, Section, St
 from records.certificate.sections import stated_sections
 from records.certificate.wording import NONE, fact_text, in_both
 from records.sheet.cells import PHASES
-from records.sheet.conversion import Sheet
 
 _BLANK = Entry(NONE)
 _RESULT = say("Result")
 
 
-def result_tables(procedure: Procedure, sheet: Sheet, outcome: Outcome) -> list[tuple[Text, list[Table]]]:
-    return titled_tables(stated_sections(procedure, sheet, outcome))
+def result_tables(
+    procedure: Procedure, sheet: Sheet | dict[str, Any], outcome: Outcome
+) -> list[tuple[Text, list[Table]]]:
+    return titled_tables(stated_sections(procedure, Sheet.of(sheet), outcome))
 
 
 def titled_tables(sections: list[Section]) -> list[tuple[Text, list[Table]]]:

@@ -52,7 +52,7 @@ def trend_charts(certificates: Iterable[Certificate]) -> list[SafeString]:
             certificate.snapshot.content,
             certificate.calibrated_on,
         )
-        for error in placed_errors(procedure, content.sheet, content.outcome, "as_found"):
+        for error in placed_errors(procedure, content.typed_sheet, content.outcome, "as_found"):
             section = procedure.sections[error.result.section]
             title = f"{local(section.title)} · {local(error.result.label)}"
             if error.result.item in section.printed and not any(trend.take(title, day, error) for trend in trends):

@@ -9,7 +9,6 @@ from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
-from accounts import audit
 from accounts.models import STAFF
 from api.conventions import StrictSerializer, require_version, valid, version_field
 from api.errors import within
@@ -100,10 +99,9 @@ class BudgetViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
 
     def partial_update(self, request: Any, pk: int) -> Response:
         data = valid(BudgetSerializer, request, partial=True)
-        with audit.changing():
-            budget = self.get_object()
-            require_version(data.get("version"), budget.revision)
-            return Response(self._save(budget, data))
+        budget = self.get_object()
+        require_version(data.get("version"), budget.revision)  # and saving checks it again, under the lock
+        return Response(self._save(budget, data))
 
     @extend_schema(
         request=OpenApiTypes.OBJECT, responses=OpenApiTypes.OBJECT, parameters=[OpenApiParameter("monte_carlo", bool)]

@@ -9,12 +9,12 @@ from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
-from accounts import audit
 from accounts.access import confirm_password
 from accounts.models import SIGNERS, STAFF, Role
 from api.conventions import PDF, ReasonSerializer, StrictSerializer, require_version, valid, version_field
 from api.errors import ErrorSerializer, described, within
 from budgets.catalogue import find_version
+from budgets.engine.sheets.paths import CellPath
 from common.problems import InputError, Refusal
 from instruments.models import Instrument
 from records.entry import editing
@@ -64,7 +64,7 @@ class RecordSerializer(RecordSummarySerializer):
         return evaluate(self.instance)
 
     def get_sheet(self, record: Record) -> dict[str, Any]:
-        return to_sheet(record.procedure.definition, record.cells)
+        return to_sheet(record.procedure.definition, record.cells).as_data()
 
     def get_outcome(self, record: Record) -> dict[str, Any]:
         return (record.frozen.content if record.frozen else self._evaluation).outcome.answer()
@@ -133,36 +133,32 @@ class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
     def _answer(self, record: Record, status: int = 200) -> Response:
         return Response(self.get_serializer(self.queryset.get(pk=record.pk)).data, status)
 
-    def _write(self, record: Record, data: dict[str, Any]) -> None:
-        """Call inside `audit.changing()`, so that a refusal of any part undoes the rest."""
+    def _changes(self, record: Record, data: dict[str, Any]) -> editing.Changes:
+        """Raises InputError if any part is refused."""
         edits = [editing.Edit(f"header.{name}", str(data[name])) for name in HEADER if name in data]
         try:
             edits += edits_for_sheet(record, data["sheet"]) if "sheet" in data else []
         except (InputError, Refusal) as error:
             raise within("sheet", error) from None
-        if refused := editing.save_cells(self.request.user, record, edits, data.get("reason", "")).refused:
-            paths = [
-                p.path.removeprefix("header.") if p.path.startswith("header.") else f"sheet.{p.path}" for p in refused
-            ]
-            raise InputError(p.moved_to(path) for p, path in zip(refused, paths, strict=True))
+        changes = editing.Changes(record, edits)
+        if refused := [(problem, CellPath(problem.path)) for problem in changes.saved.refused]:
+            raise InputError(
+                one.moved_to(path.name if path.area == "header" else f"sheet.{path}") for one, path in refused
+            )
+        return changes
 
     @extend_schema(request=NewRecordSerializer)
     def create(self, request: Any) -> Response:
         data = valid(NewRecordSerializer, request)
-        with audit.changing():
-            record = editing.open_record(
-                request.user, data["instrument"], find_version(data["procedure"]), usual="sheet" not in data
-            )
-            self._write(record, data)
-        return self._answer(record, 201)
+        version = find_version(data["procedure"])
+        record = editing.unsaved_record(request.user, data["instrument"], version, usual="sheet" not in data)
+        return self._answer(editing.open_with(request.user, self._changes(record, data)), 201)
 
     @extend_schema(request=RecordChangeSerializer)
     def partial_update(self, request: Any, pk: int) -> Response:
-        data = valid(RecordChangeSerializer, request)
-        with audit.changing():
-            record = self.get_object()
-            require_version(data.get("version"), record.revision)
-            self._write(record, data)
+        data, record = valid(RecordChangeSerializer, request), self.get_object()
+        require_version(data.get("version"), record.revision)
+        self._changes(record, data).save(request.user, data.get("reason", ""))
         return self._answer(record)
 
     @extend_schema(request=VersionSerializer)

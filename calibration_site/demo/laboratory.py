@@ -14,6 +14,7 @@ from accounts.models import Laboratory, Role, User
 from accounts.uploads import keep_picture
 from budgets import catalogue, saved
 from budgets.engine.procedures.examples import sheet_of
+from budgets.engine.sheets.sheet import Sheet
 from budgets.models import SavedBudget
 from calibration_site.demo import pictures
 from certificates import issuing
@@ -93,7 +94,7 @@ class Demo:
         """A record filled in with its procedure's worked example. `shift` is added to every channel's readings."""
         version = self.versions[code]
         procedure, setting = version.definition, DATA["procedures"][code]
-        cells = to_cells(procedure, sheet_of(procedure.examples[0], procedure))
+        cells = to_cells(procedure, Sheet.of(sheet_of(procedure.examples[0], procedure)))
         cells = {path: text for path, text in cells.items() if ".standard." not in path}  # picked below instead
         for path, text in cells.items():
             if ".channels." in path:

@@ -6,7 +6,8 @@ from decimal import Decimal
 from budgets.engine.gum.decisions import RULES
 from budgets.engine.procedures.language import Procedure
 from budgets.engine.sheets.outcome import Outcome, Result
-from budgets.engine.sheets.sheet import AMBIENT
+from budgets.engine.sheets.paths import CellPath
+from budgets.engine.sheets.sheet import AMBIENT, EnvironmentLog
 from common.notation import in_prose
 from common.numbers import plain
 from common.problems import Problem
@@ -28,7 +29,7 @@ from records.sheet.cells import joined
 
 def compose(content: Content, procedure: Procedure) -> CertificateDocument:
     outcome, replaces = content.outcome, content.replaces
-    sections, checks = stated_sections(procedure, content.sheet, outcome), _checks(content, procedure)
+    sections, checks = stated_sections(procedure, content.typed_sheet, outcome), _checks(content, procedure)
     return CertificateDocument(
         title=say("Calibration certificate"),
         specimen=content.specimen,
@@ -75,21 +76,21 @@ def specification_of(content: Content, procedure: Procedure) -> Specification:
 
 
 def _environment(content: Content) -> list[Ambient]:
-    log = content.sheet.get("environment") or {}
+    log = content.typed_sheet.environment or EnvironmentLog()
     return [
         Ambient(
             name=name,
             label=label,
             unit=unit,
-            start=number_or_none((log.get("start") or {}).get(name), unit),
-            end=number_or_none((log.get("end") or {}).get(name), unit),
+            start=number_or_none(getattr(log.start, name), unit),
+            end=number_or_none(getattr(log.end, name), unit),
         )
         for name, (label, unit) in AMBIENT.items()
     ]
 
 
 def _checks(content: Content, procedure: Procedure) -> list[Check]:
-    answers = content.sheet.get("prechecks") or {}
+    answers = content.typed_sheet.prechecks or {}
     return [
         Check(name=name, label=label, passed={"pass": True, "fail": False}.get(answers.get(name) or ""))
         for name, label in procedure.prechecks.items()
@@ -106,7 +107,7 @@ def _placed(problems: list[Problem], sections: list[Section]) -> list[Text]:
     }
     texts = []
     for problem in problems:
-        place = points.get(".".join(problem.path.split(".")[:3]))
+        place = points.get(CellPath(problem.path).point_path)
         message = Text(in_prose(problem.text.zh), in_prose(problem.text.en))
         texts.append(joined(point_name(*place) if place else "", message))
     return list(dict.fromkeys(texts))

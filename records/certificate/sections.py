@@ -11,12 +11,12 @@ from budgets.engine.procedures.language import FieldSpec, Procedure, fill_unit, 
 from budgets.engine.procedures.language import Section as SectionSpec
 from budgets.engine.sheets.judged import judged_figures
 from budgets.engine.sheets.outcome import Outcome, PointFigures, Result
+from budgets.engine.sheets.sheet import Sheet
 from common.notation import is_plain
 from common.numbers import parse_decimal, plain, significant
 from common.problems import Refusal
 from common.text import Text
 from records.certificate.document import Fact, Judgement, Point, Section, Series, StatedResult, Uncertainty
-from records.sheet.conversion import Sheet
 
 
 def stated_sections(procedure: Procedure, sheet: Sheet, outcome: Outcome) -> list[Section]:
@@ -26,7 +26,7 @@ def stated_sections(procedure: Procedure, sheet: Sheet, outcome: Outcome) -> lis
     return [
         _section(name, spec, sheet, outcome, forced)
         for name, spec in procedure.sections.items()
-        if sheet["sections"].get(name)
+        if sheet.sections.get(name)
     ]
 
 
@@ -45,15 +45,14 @@ def _section(name: str, spec: SectionSpec, sheet: Sheet, outcome: Outcome, force
         group = in_phase[result.phase] if result.point is None else at_point[result.point]
         group.append(_stated(result, outcome.decision_rule))
     fact_names = [item for item in dict.fromkeys([*spec.heading, *shown]) if item not in spec.results]
-    instrument = sheet.get("instrument", {})
     points = [
         Point(
-            key=str(typed.get("id") or f"p{index + 1}"),
-            phase=typed.get("phase") if typed.get("phase") in ("as_found", "as_left") else None,
-            facts=[_fact(spec, item, typed, figures, instrument) for item in fact_names],
+            key=sheet.point_id(name, index),
+            phase=typed.phase,
+            facts=[_fact(spec, item, typed, figures, sheet.instrument) for item in fact_names],
             results=at_point[index],
         )
-        for index, (typed, figures) in enumerate(zip(sheet["sections"][name], outcome.figures[name], strict=False))
+        for index, (typed, figures) in enumerate(zip(sheet.sections[name], outcome.figures[name], strict=False))
     ]
     return Section(
         name=name,

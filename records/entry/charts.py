@@ -6,8 +6,8 @@ import numpy as np
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine.procedures.language import Procedure
-from records.sheet.conversion import Sheet
+from budgets.engine.procedures.language import Procedure, Section
+from budgets.engine.sheets.sheet import Point, Sheet
 from tabular.channels import Channel
 from tabular.sampling import as_array, clock_text
 from web.charts import line_chart, ticks
@@ -19,14 +19,16 @@ CHART_CHANNELS = 16
 
 def channel_charts(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
     """By `chart:` and the path of the point."""
-    charts: dict[str, str] = {}
-    for name, points in sheet["sections"].items():
-        for key, spec in procedure.sections[name].of_kind("channels"):
-            for point in points:
-                lines = {channel: _plotted(cells) for channel, cells in point.get(key, {}).items()}
-                title = _("%(name)s by reading") % {"name": local(spec.label)}
-                charts[f"chart:sections.{name}.{point['id']}"] = line_chart(title, lines)
-    return charts
+    charts = {f"chart:{path}": point_chart(procedure.sections[path.section], point) for path, point in sheet.points()}
+    return {key: chart for key, chart in charts.items() if chart is not None}
+
+
+def point_chart(section: Section, point: Point) -> SafeString | None:
+    """Of its last grid, if it has one."""
+    for key, spec in list(section.of_kind("channels"))[-1:]:
+        lines = {channel: _plotted(cells) for channel, cells in point.columns(key).items()}
+        return line_chart(_("%(name)s by reading") % {"name": local(spec.label)}, lines)
+    return None
 
 
 def _plotted(cells: list[str]) -> list[tuple[float, float]]:

@@ -1,8 +1,9 @@
 """Opening a record and saving what is typed on it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from django.utils import timezone
 
@@ -10,12 +11,13 @@ from accounts import audit
 from accounts.models import Counter, Laboratory, Role, User
 from accounts.numbering import next_number
 from budgets.engine.procedures.language import MAX_POINTS, Procedure
+from budgets.engine.sheets.paths import CellPath
 from budgets.models import ProcedureVersion
-from common.problems import Problem, Refusal
+from common.problems import Problem, Refusal, stale
 from common.text import say
 from instruments.models import Instrument, Standard, Study
 from records.models import Record, State
-from records.sheet.cells import HEADER, NO_LOAD, SPECIFICATION, Address, Addresses, point_ids, under
+from records.sheet.cells import HEADER, NO_LOAD, SPECIFICATION, Address, Addresses, under
 
 RECORD_NUMBERS = "R{year}-{number:5}"
 MAX_CELLS = 50_000
@@ -50,15 +52,25 @@ class Saved:
 
 
 def all_cells(record: Record) -> dict[str, str]:
-    header = {f"header.{name}": str(getattr(record, name) or "") for name in HEADER}
-    return {path: text for path, text in header.items() if text} | record.cells
+    return _header_cells(record) | record.cells
+
+
+def _header_cells(record: Record) -> dict[str, str]:
+    return {f"header.{name}": str(value) for name in HEADER if (value := getattr(record, name))}
+
+
+def _columns(cells: dict[str, str]) -> dict[str, Any]:
+    """The header's cells have columns of their own."""
+    columns: dict[str, Any] = {"cells": dict(cells)}
+    for name, (kind, _) in HEADER.items():
+        text = columns["cells"].pop(f"header.{name}", "")
+        columns[name] = text if kind != "date" else date.fromisoformat(text) if text else None
+    return columns
 
 
 def _store(record: Record, cells: dict[str, str]) -> None:
-    for name, (kind, _) in HEADER.items():
-        text = cells.get(f"header.{name}", "")
-        setattr(record, name, text if kind != "date" else date.fromisoformat(text) if text else None)
-    record.cells = {path: text for path, text in cells.items() if not path.startswith("header.")}
+    for name, value in _columns(cells).items():
+        setattr(record, name, value)
 
 
 def create(actor: User, record: Record, cells: dict[str, str], reason: str = "") -> Record:
@@ -76,14 +88,28 @@ def open_record(
     actor: User, instrument: Instrument, version: ProcedureVersion, like: Record | None = None, usual: bool = True
 ) -> Record:
     """`like` lends its set-up, without its readings. Otherwise it has the procedure's `usual` points, or none."""
+    return open_with(actor, Changes(unsaved_record(actor, instrument, version, like, usual), []))
+
+
+def unsaved_record(
+    actor: User, instrument: Instrument, version: ProcedureVersion, like: Record | None = None, usual: bool = True
+) -> Record:
     actor.require(Role.TECHNICIAN)
     today, procedure = timezone.localdate().isoformat(), version.definition
     cells = {"header.place": Laboratory.current().name, "header.received_on": today, "header.calibrated_on": today}
     cells |= _set_up_of(like, procedure) if like else usual_points(procedure) if usual else {}
     record = Record(instrument=instrument, customer=instrument.customer, procedure=version, technician=actor)
     record.contributors = [actor.pk]
+    _store(record, cells)
+    return record
+
+
+def open_with(actor: User, changes: "Changes") -> Record:
+    """Open an `unsaved_record` and save the first changes to it, both or neither."""
     with audit.changing():
-        return create(actor, record, cells)
+        create(actor, changes.record, all_cells(changes.record))
+        changes.save(actor)
+    return changes.record
 
 
 def last_record(instrument: Instrument, code: str) -> Record | None:
@@ -103,21 +129,22 @@ def usual_points(procedure: Procedure) -> dict[str, str]:
 
 
 def _set_up_of(earlier: Record, procedure: Procedure) -> dict[str, str]:
-    def is_set_up(parts: list[str]) -> bool:
-        if parts[0] != "sections":
-            is_lent = parts[0] == "header" and parts[1] in ("place", *SPECIFICATION)
-            return is_lent or parts[0] not in ("environment", "prechecks", "header")
-        section = procedure.sections[parts[1]]
-        if earlier.cells.get(".".join([*parts[:3], "phase"])) == "as_left":
+    def is_set_up(path: CellPath) -> bool:
+        if path.area == "header":
+            return path.name in ("place", *SPECIFICATION)
+        if not path.point:
+            return path.area not in ("environment", "prechecks")
+        if earlier.cells.get(path.point_path / "phase") == "as_left":
             return False
-        spec = section.fields.get(parts[3]) if len(parts) > 3 else None
-        return len(parts) == 3 or bool(
-            spec and (parts[3] in section.heading or spec.kind == "standard" or spec.default or parts[-1] == "kept")
+        section = procedure.sections[path.section]
+        spec = section.fields.get(path.field)
+        return path.is_point or bool(
+            spec and (path.field in section.heading or spec.kind == "standard" or spec.default or path.last == "kept")
         )
 
     cells = all_cells(earlier)
     addresses = Addresses(procedure, cells)
-    return {path: text for path, text in cells.items() if addresses.find(path) and is_set_up(path.split("."))}
+    return {path: text for path, text in cells.items() if addresses.find(path) and is_set_up(CellPath(path))}
 
 
 def save_cells(
@@ -133,72 +160,99 @@ def save_cells(
     `revision` is the last one that the sender has seen whole. Raises Refusal where nothing can be saved.
     """
     actor.require(Role.TECHNICIAN)
-    with audit.changing():
-        if not Record.objects.filter(pk=record.pk, revision=record.revision, state=record.state).exists():
-            record.refresh_from_db()
-        saved = Saved(was_current=revision in (None, record.revision))
-        if edits:
-            record.require_draft()
-        editor = _Editor(record, saved)
+
+    def attempt() -> Saved | None:
+        changes = Changes(record, edits, was_current=revision in (None, record.revision))
+        if changes.try_saving(actor, reason, action):
+            return changes.saved
+        record.refresh_from_db()
+        return None
+
+    return audit.until_undisturbed(attempt)
+
+
+class Changes:
+    """Edits worked out against a record as it was read. That takes time on a large one, so it needs no lock."""
+
+    def __init__(self, record: Record, edits: Sequence[Edit], was_current: bool = True) -> None:
+        self.record, self.saved, self._has_edits = record, Saved(was_current=was_current), bool(edits)
+        self._cells = dict(record.cells)
+        self._cells.update(_header_cells(record))
+        self._addresses = Addresses(record.procedure.definition, self._cells)
+        self._changes: list[audit.Change] = []
         for edit in edits:
             try:
-                editor.apply(edit)
+                self._apply(CellPath(edit.path), edit)
             except Refusal as refusal:
-                saved.refused.append(refusal.at(edit.path))
-        if not editor.changes:
-            return saved
-        if record.changes_need_reason and not reason.strip():
-            raise Refusal(say("This record was submitted before, so a change needs a reason."), "reason", "reason")
-        _store(record, editor.cells)
-        record.revision += 1
-        record.contributors = sorted({*record.contributors, actor.pk})
-        record.save(update_fields=[*HEADER, "cells", "revision", "contributors"])
-        audit.log(actor, action, record, editor.changes, Address("area", say("Reason")).clean(reason))
-    return saved
+                self.saved.refused.append(refusal.at(edit.path))
 
+    def save(self, actor: User, reason: str = "", action: str = "entered") -> None:
+        """Raises Refusal where someone else has changed the record since it was read."""
+        if not self.try_saving(actor, reason, action):
+            raise stale("version")
 
-class _Editor:
-    def __init__(self, record: Record, saved: Saved) -> None:
-        self.record, self.saved = record, saved
-        self.cells = all_cells(record)
-        self.addresses = Addresses(record.procedure.definition, self.cells)
-        self.changes: list[audit.Change] = []
+    def try_saving(self, actor: User, reason: str, action: str) -> bool:
+        """False where someone else has changed the record since it was read."""
+        actor.require(Role.TECHNICIAN)
+        record, reason = self.record, Address("area", say("Reason")).clean(reason)
+        as_read = Record.objects.filter(pk=record.pk, revision=record.revision, state=record.state)
+        lacks_reason = record.changes_need_reason and not reason
+        if not self._changes or record.state != State.DRAFT or lacks_reason:
+            if not as_read.exists():
+                return False
+            if self._has_edits:
+                record.require_draft()
+            if self._changes:
+                raise Refusal(say("This record was submitted before, so a change needs a reason."), "reason", "reason")
+            return True
+        columns = _columns(self._cells) | {
+            "revision": record.revision + 1,
+            "contributors": sorted({*record.contributors, actor.pk}),
+        }
+        with audit.changing():
+            if not as_read.update(**{name: value for name, value in columns.items() if value != getattr(record, name)}):
+                return False
+            audit.log(actor, action, record, self._changes, reason)
+        for name, value in columns.items():
+            setattr(record, name, value)
+        return True
 
-    def apply(self, edit: Edit) -> None:
-        address, parts = self.addresses[edit.path], edit.path.split(".")
-        old, new = self.cells.get(edit.path, ""), address.clean(edit.text)
+    def _apply(self, path: CellPath, edit: Edit) -> None:
+        address = self._addresses[path]
+        old, new = self._cells.get(path, ""), address.clean(edit.text)
         if new == old:
             self.saved.stored[edit.path] = new
             return
-        if parts[0] == "sections" and len(parts) > 3 and ".".join(parts[:3]) not in self.cells:
+        if path.field and path.point_path not in self._cells:
             raise Refusal(say("This point has been removed."), "removed")
         if edit.seen is not None and not any(_stores_as(address, text, old) for text in edit.seen):
             self.saved.conflicts[edit.path] = old
             return
-        if len(self.cells) >= MAX_CELLS and not old:
+        if len(self._cells) >= MAX_CELLS and not old:
             raise Refusal(say("A record holds at most {limit} cells.", limit=MAX_CELLS), "too_large")
-        if address.kind == "point" and not old and len(point_ids(self.cells, parts[1])) >= MAX_POINTS:
-            raise self.addresses.procedure.sections[parts[1]].too_many_points()
-        if address.kind == "point" and not new:
-            self._clear_point(edit.path)
-        # More digits go on with an entry, and so does moving through a list or ticking a further weight.
-        self._set(edit.path, address, new, continues=edit.typing and (address.kind in _CHOSEN or new.startswith(old)))
+        if path.is_point and not old and len(self._addresses.index.point_ids(path.section)) >= MAX_POINTS:
+            raise self._addresses.procedure.sections[path.section].too_many_points()
+        if path.is_point and not new:
+            self._clear_point(path)
+        # Within one visit to a cell, further digits or another choice from its list are one edit, not a correction.
+        self._set(path, address, new, continues=edit.typing and (address.kind in _CHOSEN or new.startswith(old)))
         self.saved.stored[edit.path] = new
 
-    def _clear_point(self, path: str) -> None:
+    def _clear_point(self, path: CellPath) -> None:
         if not self.saved.was_current:
             raise Refusal(
                 say("Someone else has just changed this record. Look again before removing the point."), "stale"
             )
-        inside = {f"{path}.{rest}": self.addresses[f"{path}.{rest}"] for rest in under(self.cells, path)}
+        inside = {path / rest: self._addresses[path / rest] for rest in self._addresses.index.within(path)}
         for cell, address in inside.items():
             self._set(cell, address, "")
 
-    def _set(self, path: str, address: Address, new: str, continues: bool = False) -> None:
-        old = self.cells.pop(path, "")
+    def _set(self, path: CellPath, address: Address, new: str, continues: bool = False) -> None:
+        old = self._cells.pop(path, "")
         if new:
-            self.cells[path] = new
-        change = audit.change(path, old, new) | {"label": asdict(address.label)}
+            self._cells[str(path)] = new
+        self._addresses.changed(path, new)
+        change = audit.change(path, old, new) | {"label": vars(address.label)}
         if address.kind in _CHOSEN:
             change |= {"old_shown": _in_words(address, old), "new_shown": _in_words(address, new)}
         if address.kind not in ("point", "rows"):
@@ -209,15 +263,14 @@ class _Editor:
             change["continues"] = True
         elif old and change.get("correction"):
             self.saved.struck[path] = str(audit.shown(change, "old"))
-        self.changes.append(change)
+        self._changes.append(change)
 
-    def _is_proposal(self, path: str) -> bool:
-        """The place, dates and usual points that a record opens with are not entries until work has begun on them."""
-        parts = path.split(".")
-        if parts[0] == "sections":
-            heading = self.addresses.procedure.sections[parts[1]].heading
-            return parts[3] in heading and under(self.cells, ".".join(parts[:3])).keys() <= set(heading)
-        return parts[0] == "header" and not under(self.cells, "environment")
+    def _is_proposal(self, path: CellPath) -> bool:
+        """A record opens with a place, dates and usual points. Changing one is no correction until work has begun."""
+        if path.section:
+            heading = self._addresses.procedure.sections[path.section].heading
+            return path.field in heading and self._addresses.index.within(path.point_path).keys() <= set(heading)
+        return path.area == "header" and not under(self._cells, "environment")
 
 
 def _stores_as(address: Address, typed: str, stored: str) -> bool:

@@ -19,6 +19,8 @@ from records.sheet.evaluation import Evaluation
 class RegisterOptions:
     def __init__(self, evaluation: Evaluation) -> None:
         self.record, self.day = evaluation.record, evaluation.day
+        self._units = evaluation.workings.register.units
+        self._offered: dict[tuple[object, ...], list[Option]] = {}
 
     @cached_property
     def _standards(self) -> list[Standard]:
@@ -30,6 +32,11 @@ class RegisterOptions:
 
     def standards(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]:
         """Those in use whose unit and kind fit."""
+        if (key := (id(spec), unit, picked)) not in self._offered:
+            self._offered[key] = self._fitting(spec, unit, picked)
+        return self._offered[key]
+
+    def _fitting(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]:
         offered = []
         for standard in self._standards:
             found = find_conversion(standard.unit, unit or standard.unit)
@@ -49,7 +56,7 @@ class RegisterOptions:
         offered = []
         for study in self._studies:
             if (study.section, study.field) == (section, name):
-                span = kept_studies.span_on(self.record, study)
+                span = kept_studies.span_on(self.record, study, self._units)
                 if (span and study.holds_for(self.record.instrument.model, self.day)) or str(study.pk) == picked:
                     label = f"{study} · {study.span} · {study.performed_on}"
                     low, high = (significant(end, 15) for end in span) if span else (study.low, study.high)

@@ -9,13 +9,15 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.gum.decisions import RULES
 from budgets.engine.procedures.language import MAX_READINGS, FieldSpec, Procedure, Role, Section
-from budgets.engine.sheets.compute import USUAL_COUNT
+from budgets.engine.sheets.computation import USUAL_COUNT
 from budgets.engine.sheets.outcome import Outcome
+from budgets.engine.sheets.paths import CellPath
+from budgets.engine.sheets.sheet import Sheet
 from common.text import Text, say
 from records.review.snapshot_data import Correction
 from records.sheet import channel_map
-from records.sheet.cells import HEADER, MOMENTS, PHASES, Addresses, Cells, point_ids, under
-from records.sheet.conversion import Sheet, columns_of
+from records.sheet.cells import HEADER, MOMENTS, PHASES, Addresses, Cells
+from records.sheet.conversion import columns_of
 from records.sheet.shown_figures import written_figures
 from web.forms import local
 
@@ -57,14 +59,20 @@ class Form:
         self,
         procedure: Procedure,
         cells: Cells,
-        sheet: Sheet,
+        sheet: Sheet | dict[str, Any],
         outcome: Outcome,
         corrections: Iterable[Correction] = (),
         register: Register | None = None,
     ) -> None:
-        self.procedure, self.cells, self.sheet, self.outcome, self.register = procedure, cells, sheet, outcome, register
+        self.procedure, self.cells, self.sheet, self.outcome, self.register = (
+            procedure,
+            cells,
+            Sheet.of(sheet),
+            outcome,
+            register,
+        )
         self.editable = register is not None
-        self.figures = written_figures(sheet, outcome)
+        self.figures = written_figures(self.sheet, outcome)
         self.addresses = Addresses(procedure, cells, self.figures)
         self._corrections: dict[str, list[Correction]] = defaultdict(list)
         for correction in corrections:
@@ -164,10 +172,10 @@ class Form:
     def sections(self) -> list[dict[str, Any]]:
         sections = []
         for name, spec in self.procedure.sections.items():
-            filled = {point["id"]: point for point in self.sheet["sections"].get(name, [])}
-            ids = point_ids(self.cells, name) if self.editable else list(filled)
+            filled = {path.point: point for path, point in self.sheet.points() if path.section == name}
+            ids = self.addresses.index.point_ids(name) if self.editable else list(filled)
             points = [self._point(name, spec, key, filled.get(key, {})) for key in ids]
-            phases = dict.fromkeys(filled[key].get("phase") for key in filled) or {None: None}
+            phases = dict.fromkeys(filled[key].phase for key in filled) or {None: None}
             whole = [
                 self._result(".".join(filter(None, ("sections", name, phase, item))), spec, item, phase)
                 for phase in phases
@@ -196,7 +204,7 @@ class Form:
 
     def _point(self, name: str, section: Section, key: str, filled: dict[str, Any]) -> dict[str, Any]:
         path = f"sections.{name}.{key}"
-        own = under(self.cells, path)
+        own = self.addresses.index.within(path)
         fields: list[dict[str, Any]] = []
         columns: list[dict[str, Any]] = []
         added = []
@@ -276,7 +284,7 @@ class Form:
         if self.register is None:
             source = f" (RS-{picked})" if picked else ""
             return {"spec": spec, "cell": self.cell(path, text=" ".join(filled or []) + source)}
-        options = self.register.studies(section, path.rpartition(".")[2], picked)
+        options = self.register.studies(section, CellPath(path).field, picked)
         kept = (
             self.cell(f"{path}.kept", kind="choice", options=options, placeholder=_("Typed here")) if options else None
         )

@@ -8,6 +8,7 @@ from functools import lru_cache
 from accounts import audit
 from accounts.models import Role, StoredFile, User
 from budgets.engine.procedures.language import FieldSpec
+from budgets.engine.sheets.paths import CellPath
 from common.hashing import digest
 from common.numbers import parse_decimal, plain, significant
 from common.problems import InputError, Refusal
@@ -62,10 +63,10 @@ class Target:
         if address is None or address.kind != "point" or path not in record.cells:
             raise Refusal(say("This point has been removed."), "removed")
         self.record, self.path, self.label = record, path, address.label
-        name, self.own = path.split(".")[1], under(record.cells, path)
+        name, self.own = CellPath(path).section, under(record.cells, path)
         evaluation = evaluate(record)
         self.section, outcome = procedure.sections[name], evaluation.outcome
-        self.standard_channels = channel_map.standard_channels(evaluation.sheet)
+        self.standard_channels = channel_map.standard_channels(evaluation.typed_sheet)
         ramps = [(key, spec) for key, spec in self.section.fields.items() if spec.ramp]
         if not (fillable := [*self.section.of_kind("channels"), *ramps]):
             raise Refusal(say("Nothing in this section comes from a logger."))
@@ -136,7 +137,7 @@ class Target:
         """The record's cells that say which channel's corrections each position takes, as this mapping has it."""
         cells = {}
         for column, logged in mapping.items():
-            position, channel = column.partition(".")[2], channel_map.same_channel(logged, self.standard_channels)
+            position, channel = CellPath(column).name, channel_map.same_channel(logged, self.standard_channels)
             if position and channel:
                 if (wired := self.record.cells.get(f"wiring.{position}", channel)) != channel:
                     text = say(
@@ -207,14 +208,13 @@ class Target:
         revision: int,
         reason: str,
     ) -> None:
+        edits = [editing.Edit(f"{self.path}.{key}", text) for key, text in taken.cells.items()]
+        changes = editing.Changes(self.record, edits + [editing.Edit(*cell) for cell in self._wiring(mapping).items()])
+        if changes.saved.refused:
+            raise InputError(changes.saved.refused)
         with audit.changing():
-            edits = [editing.Edit(f"{self.path}.{key}", text) for key, text in taken.cells.items()]
-            edits += [editing.Edit(*cell) for cell in self._wiring(mapping).items()]
-            saved = editing.save_cells(actor, self.record, edits, reason, revision, "imported")
-            if not saved.was_current:
+            if revision != self.record.revision or not changes.try_saving(actor, reason, "imported"):
                 raise Refusal(say("The record has changed since this preview. Look again, then take the readings."))
-            if saved.refused:
-                raise InputError(saved.refused)
             Attachment.objects.filter(pk=attachment.pk).update(used=True)
             LoggerMapping(self._mapping_key(log), mapping).save()
             facts = {attachment.name: attachment.file_id, self.label.en: f"{taken.summary}; {mapping}"}

@@ -22,8 +22,10 @@ from records.sheet.shown_figures import addresses_of, result_title
 def read_only_form(procedure: Procedure, content: Content) -> Form:
     """Drawn from the sheet that was computed, so that nothing can be shown that was not."""
     typed = [name for name in HEADER if procedure.document_on_record or name not in SPECIFICATION]
-    cells = to_cells(procedure, content.sheet) | {f"header.{name}": str(getattr(content, name) or "") for name in typed}
-    return Form(procedure, cells, content.sheet, content.outcome, content.corrections)
+    cells = to_cells(procedure, content.typed_sheet) | {
+        f"header.{name}": str(getattr(content, name) or "") for name in typed
+    }
+    return Form(procedure, cells, content.typed_sheet, content.outcome, content.corrections)
 
 
 def signatures_of(record: Record) -> dict[str, Signature]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from budgets.engine.sheets.paths import CellPath
 from common.numbers import parse_decimal
 from common.problems import Refusal
 from records.models import Record
@@ -90,14 +91,14 @@ def _header(record: Record, content: Content, addresses: Addresses) -> Iterator[
     yield [_("Technician"), content.technician.name]
     yield from ([_("Standard"), f"{s.name} · {s.serial} · {s.certificate}"] for s in content.standards)
     for path, text in addresses.cells.items():
-        if not path.startswith(("sections.", "standards.")):
+        if CellPath(path).area not in ("sections", "standards"):
             address = addresses[path]
             yield [local(address.label), _number(text) if address.kind == "number" else text, address.unit]
 
 
 def _readings(content: Content, addresses: Addresses) -> Iterator[Row]:
     """For each point a row of names, and its readings in columns beneath."""
-    for name, points in content.sheet["sections"].items():
+    for name, points in content.typed_sheet.sections.items():
         for point in points:
             columns: list[Row] = []
             for key, spec in addresses.procedure.sections[name].fields.items():
@@ -110,6 +111,6 @@ def _readings(content: Content, addresses: Addresses) -> Iterator[Row]:
                     )
                     title = f"{local(spec.label)} / {unit}".removesuffix(" / ")
                     columns.append([title, *(cells if spec.kind in ("text", "standard") else map(_number, cells))])
-            heading = [local(addresses.point_label(name, point["id"])), point.get("phase")]
+            heading = [local(addresses.point_label(name, point["id"])), point.phase]
             yield from map(list, zip_longest(heading, *columns))
             yield []

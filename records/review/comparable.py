@@ -6,9 +6,9 @@ from fractions import Fraction
 from budgets.engine.procedures.declared_units import point_unit
 from budgets.engine.procedures.language import Procedure, fill_unit
 from budgets.engine.sheets.outcome import Outcome, Result
+from budgets.engine.sheets.sheet import Sheet
 from common.numbers import significant
 from common.units import find_conversion
-from records.sheet.conversion import Sheet
 
 Place = tuple[str, str, float | None]  # section, item and point
 
@@ -38,6 +38,6 @@ class PlacedError:
 
 def placed_errors(procedure: Procedure, sheet: Sheet, outcome: Outcome, phase: str) -> list[PlacedError]:
     return [
-        PlacedError(result, at, fill_unit(point_unit(procedure, section), sheet.get("instrument", {})))
+        PlacedError(result, at, fill_unit(point_unit(procedure, section), sheet.instrument))
         for (section, _, at), result in errors_by_point(outcome, phase).items()
     ]

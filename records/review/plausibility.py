@@ -8,38 +8,38 @@ from statistics import fmean, median
 
 from scipy.special import stdtrit
 
-from budgets.engine.procedures.language import Procedure
+from budgets.engine.procedures.language import Procedure, Section
 from budgets.engine.sheets.outcome import Outcome
+from budgets.engine.sheets.paths import CellPath
+from budgets.engine.sheets.sheet import Point, Sheet
+from common.codes import Code
 from common.hashing import digest
+from common.memo import Memo
 from common.numbers import decimals_of, parse_decimal, plain, significant
 from common.problems import Problem, Refusal
 from common.text import Text, say
 from records.models import Record, SeriesPrint, State
 from records.review.comparable import placed_errors
-from records.sheet.conversion import Sheet, cell_path
-from records.sheet.shown_figures import result_path
 
 Column = dict[int, Decimal]
 SHORTEST_TELLING_SERIES = 6
 
 
-def _hint(code: str, path: str, text: Text) -> Problem:
+def _hint(code: Code, path: str, text: Text) -> Problem:
     return Problem(code=code, path=path, text=text, level="warning")
 
 
-def _fields(procedure: Procedure, sheet: Sheet, *kinds: str) -> Iterator[tuple[dict[str, Column], Decimal | None]]:
+def _fields(
+    section: Section, path: str, point: Point, *kinds: str
+) -> Iterator[tuple[dict[str, Column], Decimal | None]]:
     """Each field's columns of numbers by path, and the point's set value where that is in the same unit."""
-    for name, points in sheet["sections"].items():
-        section = procedure.sections[name]
-        at = section.set_point
-        for point in points:
-            for key, spec in section.of_kind("series", "channels", *kinds):
-                path, typed = f"sections.{name}.{point['id']}.{key}", point.get(key) or []
-                columns = (
-                    {f"{path}.{c}": cells for c, cells in typed.items()} if isinstance(typed, dict) else {path: typed}
-                )
-                setting = _numbers([point.get(at, "")]).get(0) if at and section.fields[at].unit == spec.unit else None
-                yield {place: _numbers(cells) for place, cells in columns.items()}, setting
+    at = section.set_point
+    for key, spec in section.of_kind("series", "channels", *kinds):
+        setting = _numbers([point.get(at, "")]).get(0) if at and section.fields[at].unit == spec.unit else None
+        yield (
+            {CellPath.of(path, key, channel): _numbers(cells) for channel, cells in point.columns(key).items()},
+            setting,
+        )
 
 
 def _numbers(cells: list[str]) -> Column:
@@ -51,10 +51,19 @@ def _numbers(cells: list[str]) -> Column:
     return numbers
 
 
-def odd_readings(procedure: Procedure, sheet: Sheet) -> list[Problem]:
+def odd_readings(procedure: Procedure, sheet: Sheet, memo: Memo | None = None) -> list[Problem]:
     """Likely slips and outliers. These work on a half-filled grid."""
+    memo = memo or Memo()
+    return [
+        hint
+        for path, point in sheet.points()
+        for hint in memo.call(("odd", path), _odd_readings_at, procedure.sections[path.section], path, point)
+    ]
+
+
+def _odd_readings_at(section: Section, point_path: str, point: Point) -> list[Problem]:
     hints = []
-    for columns, setting in _fields(procedure, sheet, "study"):
+    for columns, setting in _fields(section, point_path, point, "study"):
         everything = [x for column in columns.values() for x in column.values()]
         if len(everything) < 3 and setting:
             everything += [setting, setting]
@@ -79,7 +88,7 @@ def beyond_limits(sheet: Sheet, outcome: Outcome) -> list[Problem]:
     return [
         _hint(
             "beyond_limit",
-            result_path(sheet, result).rpartition(".")[0],
+            sheet.cell_path(result.place),
             say(
                 "{name} of {value} {unit} is beyond the reference limit.",
                 name=result.label,
@@ -105,7 +114,7 @@ def other_procedure(record: Record) -> list[Problem]:
 
 def _meant(x: Decimal, usual: Decimal) -> Decimal | None:
     """The reading with its point moved or its sign changed, where that brings it among the others."""
-    # Near zero, readings differ by such factors quite honestly.
+    # Near zero, a reading ten times another or of the other sign is ordinary scatter.
     if abs(x - usual) <= abs(usual) / 2 or abs(usual).scaleb(decimals_of(usual)) < 40:
         return None
     candidates = [-x, *(x.scaleb(shift) for shift in (-1, 1, -2, 2, -3, 3, -4))]
@@ -132,7 +141,8 @@ def series_hashes(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
     """By path. A short or nearly constant series repeats by chance, and is left out."""
     return {
         path: digest(" ".join(str(x.normalize()) for x in column.values()))[:32]
-        for columns, _ in _fields(procedure, sheet)
+        for place, point in sheet.points()
+        for columns, _ in _fields(procedure.sections[place.section], place, point)
         for path, column in columns.items()
         if len(column) >= SHORTEST_TELLING_SERIES and len(set(column.values())) >= 3
     }
@@ -142,7 +152,7 @@ def distinct(problems: Iterable[Problem]) -> list[Problem]:
     """A low ratio of limit to U that is the same at several points is told once, for their section."""
     found: dict[tuple[Text, str], Problem] = {}
     for problem in problems:
-        place = problem.path.rpartition(".")[0] if problem.code == "low_ratio" else problem.path
+        place = CellPath(problem.path).parent if problem.code == "low_ratio" else problem.path
         found[problem.text, place] = problem.moved_to(place) if (problem.text, place) in found else problem
     return list(found.values())
 
@@ -174,7 +184,7 @@ def _jumps(record: Record, sheet: Sheet, outcome: Outcome, lineage: list[Record]
     if last is None or last.snapshot is None:
         return
     before = placed_errors(
-        last.procedure.definition, last.snapshot.content.sheet, last.snapshot.content.outcome, "as_left"
+        last.procedure.definition, last.snapshot.content.typed_sheet, last.snapshot.content.outcome, "as_left"
     )
     errors = placed_errors(record.procedure.definition, sheet, outcome, "as_found")
     units = {(error.result.section, error.result.item): (error.result.unit, error.point_unit) for error in errors}
@@ -194,4 +204,4 @@ def _jumps(record: Record, sheet: Sheet, outcome: Outcome, lineage: list[Record]
                 new=f"{now.printed} {now.unit}",
                 day=last.calibrated_on,
             )
-            yield _hint("jump", cell_path(sheet, f"sections.{now.section}.{now.point}"), text)
+            yield _hint("jump", sheet.cell_path(now.place), text)

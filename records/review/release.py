@@ -6,8 +6,9 @@ from datetime import datetime, time, timedelta
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import Laboratory, User
+from accounts.models import User
 from budgets.catalogue import confirmation_of
+from common.codes import Code
 from common.numbers import parse_clock
 from common.problems import Problem, Refusal
 from common.text import Text, say
@@ -37,7 +38,7 @@ def blockers(problems: list[Problem]) -> list[Problem]:
     return [problem for problem in problems if problem.level in BLOCKING]
 
 
-def _block(code: str, path: str, text: Text) -> Problem:
+def _block(code: Code, path: str, text: Text) -> Problem:
     return Problem(code=code, path=path, text=text, level="block")
 
 
@@ -91,7 +92,12 @@ def _printable(evaluation: Evaluation, person: User) -> Iterator[Problem]:
     texts = {f"header.{name}": getattr(record, name) for name in ("place", "remarks", "deviation", *SPECIFICATION)}
     texts |= {path: text for path, text in record.cells.items() if not text.isascii()}
     calibrations = evaluation.calibrations_used()
-    rows: list[object] = [Laboratory.current(), record.customer, record.instrument, confirmation_of(record.procedure)]
+    rows: list[object] = [
+        evaluation.workings.register.laboratory,
+        record.customer,
+        record.instrument,
+        confirmation_of(record.procedure),
+    ]
     rows += [*calibrations, *(calibration.standard for calibration in calibrations)]
     printed = [value for row in filter(None, rows) for value in vars(row).values() if isinstance(value, str)]
     for text in (*printed, person.name, person.position, record.amendment_reason):

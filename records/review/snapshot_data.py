@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from budgets.engine.sheets.outcome import Outcome
+from budgets.engine.sheets.sheet import Sheet
 from records.certificate.document import (
     CertificateDocument,
     CustomerFacts,
@@ -48,6 +49,8 @@ class Replacement(BaseModel):
 
 
 class Content(BaseModel):
+    _typed: tuple[dict[str, Any], Sheet] | None = None
+
     format: int = FORMAT
     number: str = ""
     specimen: bool = False
@@ -71,3 +74,10 @@ class Content(BaseModel):
     attachments: list[AttachmentFacts] = []
     replaces: Replacement | None = None
     document: CertificateDocument | None = None
+
+    @property
+    def typed_sheet(self) -> Sheet:
+        """`sheet` is its stored form."""
+        if self._typed is None or self._typed[0] is not self.sheet:
+            self._typed = self.sheet, Sheet.of(self.sheet)
+        return self._typed[1]

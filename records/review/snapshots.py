@@ -1,6 +1,6 @@
 """Gathers everything that a record's documents will print."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
@@ -155,7 +155,7 @@ def corrections(record: Record) -> list[Correction]:
             if change.get("continues") and (begun := last.get(path)):
                 begun.new = new
             elif change.get("correction"):
-                who = {"by": entry.actor_name, "at": entry.at, "reason": entry.reason}
+                who: dict[str, Any] = {"by": entry.actor_name, "at": entry.at, "reason": entry.reason}
                 found.append(Correction(path=path, label=Text(**change["label"]), old=old, new=new, **who))
                 last[path] = found[-1]
             else:

@@ -1,13 +1,16 @@
 """Each change of a record's state. Pages, the API and commands all call these."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
 
+from django.db.models import Q
 from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import SIGNERS, STAFF, Role, User
+from accounts.models import SIGNERS, STAFF, AuditEntry, Role, User
 from common.hashing import digest
 from common.problems import InputError, Refusal
 from common.text import say
@@ -21,15 +24,42 @@ from records.sheet.evaluation import Evaluation, evaluate
 # Sent with `record`, `actor` and `urgent` inside the approving transaction. The certificate takes its number there.
 approved = Signal()
 
+T = TypeVar("T")
+_STANDING = ["state", "revision", "snapshot", "technician", "contributors", "verdict", "hint_count", "returned_reason"]
+
+
+def _require_state(record: Record, states: Collection[State]) -> None:
+    record.refresh_from_db()
+    if record.state not in states:
+        raise Refusal(say("Record {number} has moved on; look at it again.", number=record.number), "wrong_state")
+
 
 @contextmanager
 def _from_state(record: Record, *states: State) -> Iterator[None]:
     """The state is read again under the write lock, so of two people who act at once only one succeeds."""
     with audit.changing():
-        record.refresh_from_db()
-        if record.state not in states:
-            raise Refusal(say("Record {number} has moved on; look at it again.", number=record.number), "wrong_state")
+        _require_state(record, states)
         yield
+
+
+def _after_checking(
+    record: Record, states: Collection[State], check: Callable[[], T], act: Callable[[T], None]
+) -> None:
+    """`check` computes without the lock. `act` follows under it, unless anything that was checked has changed since."""
+
+    def attempt() -> bool | None:
+        mark = audit.last_entry()
+        _require_state(record, states)
+        checked = check()
+        with audit.changing():
+            since = AuditEntry.objects.filter(id__gt=mark)
+            others = Q(subject__startswith="record:") & ~Q(subject=audit.subject_of(record))
+            if since.exclude(others if record.amends_id else others | Q(subject__startswith="certificate:")).exists():
+                return None
+            act(checked)
+        return True
+
+    audit.until_undisturbed(attempt)
 
 
 def _move(actor: User, record: Record, state: State, action: str, reason: str = "") -> None:
@@ -38,7 +68,7 @@ def _move(actor: User, record: Record, state: State, action: str, reason: str = 
         changes.append(audit.change("snapshot", None, record.snapshot.sha256))
     record.state = state
     record.revision += 1
-    record.save()
+    record.save(update_fields=_STANDING)
     audit.log(actor, action, record, changes, reason)
 
 
@@ -49,34 +79,52 @@ def _released(record: Record, person: User) -> Evaluation:
     return evaluation
 
 
+@dataclass(frozen=True)
+class _Frozen:
+    snapshot: Snapshot
+    standards: list[int]
+    series: set[str]
+
+
 def submit(actor: User, record: Record, revision: int | None = None) -> None:
     """Freeze a snapshot. `revision` is the one that the technician has looked at."""
     actor.require(Role.TECHNICIAN)
-    with _from_state(record, State.DRAFT):
+
+    def freeze() -> _Frozen:
         if revision not in (None, record.revision):
             raise Refusal(say("Someone else has changed this record. Look at it again before submitting."), "stale")
         evaluation = _released(record, actor)
         record.technician, record.returned_reason = actor, ""
         record.contributors = sorted({*record.contributors, actor.pk})
-        content = gather(evaluation)
+        content, sheet = gather(evaluation), evaluation.typed_sheet
         content.document = document_of(record, content)
-        data = content.model_dump_json()
-        record.snapshot = Snapshot.objects.create(record=record, data=data, sha256=digest(data))
-        record.snapshot.standards.set(standard.id for standard in content.standards)
-        hints = [*evaluation.all_problems(), *review_hints(record, content.sheet, content.outcome)]
+        hints = [*evaluation.all_problems(), *review_hints(record, sheet, content.outcome)]
         record.verdict, record.hint_count = content.outcome.verdict or "", len(distinct(hints))
+        data, series = content.model_dump_json(), series_hashes(record.procedure.definition, sheet)
+        snapshot = Snapshot(record=record, data=data, sha256=digest(data))
+        return _Frozen(snapshot, [standard.id for standard in content.standards], set(series.values()))
+
+    def keep(frozen: _Frozen) -> None:
+        frozen.snapshot.save()
+        frozen.snapshot.standards.set(frozen.standards)
+        record.snapshot = frozen.snapshot
         SeriesPrint.objects.filter(record=record).delete()
-        hashes = set(series_hashes(record.procedure.definition, evaluation.sheet).values())
-        SeriesPrint.objects.bulk_create(SeriesPrint(record=record, hash=value) for value in hashes)
+        SeriesPrint.objects.bulk_create(SeriesPrint(record=record, hash=value) for value in frozen.series)
         _move(actor, record, State.SUBMITTED, "submitted")
 
+    _after_checking(record, [State.DRAFT], freeze, keep)
 
-def _sign(actor: User, record: Record, signed_hash: str, state: State) -> None:
+
+def _require_signable(actor: User, record: Record, signed_hash: str) -> None:
     if actor.pk in record.contributors:
         raise Refusal(say("Nobody checks or approves a record that they worked on."), "own_record")
     if record.snapshot is None or record.snapshot.sha256 != signed_hash:
         raise Refusal(say("Record {number} has moved on; look at it again.", number=record.number), "stale")
     _released(record, actor)
+
+
+def _sign(actor: User, record: Record, signed_hash: str, state: State) -> None:
+    assert record.snapshot
     Signature.objects.create(
         snapshot=record.snapshot,
         step=state.value,
@@ -93,20 +141,30 @@ def _sign(actor: User, record: Record, signed_hash: str, state: State) -> None:
 def check(actor: User, record: Record, signed_hash: str) -> None:
     """`signed_hash` is that of the snapshot which the reviewer has looked at."""
     actor.require(Role.REVIEWER)
-    with _from_state(record, State.SUBMITTED):
-        _sign(actor, record, signed_hash, State.CHECKED)
+    _after_checking(
+        record,
+        [State.SUBMITTED],
+        lambda: _require_signable(actor, record, signed_hash),
+        lambda _: _sign(actor, record, signed_hash, State.CHECKED),
+    )
 
 
 def approve(actor: User, record: Record, signed_hash: str, urgent: bool = True) -> None:
     """A signatory who is also a reviewer checks and approves in one action."""
     actor.require(Role.SIGNATORY)
-    with _from_state(record, State.SUBMITTED, State.CHECKED):
+
+    def require_signable() -> None:
+        if record.state == State.SUBMITTED and not actor.has_role(Role.REVIEWER):
+            raise Refusal(say("A reviewer must check this record first."), "wrong_state")
+        _require_signable(actor, record, signed_hash)
+
+    def sign_and_number(_: None) -> None:
         if record.state == State.SUBMITTED:
-            if not actor.has_role(Role.REVIEWER):
-                raise Refusal(say("A reviewer must check this record first."), "wrong_state")
             _sign(actor, record, signed_hash, State.CHECKED)
         _sign(actor, record, signed_hash, State.APPROVED)
         approved.send(Record, record=record, actor=actor, urgent=urgent)
+
+    _after_checking(record, [State.SUBMITTED, State.CHECKED], require_signable, sign_and_number)
 
 
 def states_to_sign(user: User) -> list[State]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from budgets.engine.procedures.language import MAX_POINTS, POINT_KEYS, Procedure
+from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.sheet import Sheet
 from budgets.rounding_choices import rounding_choice, rounding_rule
 from common.problems import Refusal, unknown_key
@@ -37,10 +38,10 @@ def edits_for_sheet(record: Record, document: dict[str, Any]) -> list[Edit]:
         raise Refusal(say("On a record, rounding is a mode with 1 or 2 digits."), path="rounding")
     _check_points(procedure, sheet)
 
-    cells = to_cells(procedure, document)
-    gone = [path for path in record.cells if path not in cells]
-    points_gone = {path for path in gone if path.startswith("sections.") and path.count(".") == 2}
-    cleared = [path for path in gone if path in points_gone or ".".join(path.split(".")[:3]) not in points_gone]
+    cells = to_cells(procedure, sheet)
+    gone = [CellPath(path) for path in record.cells if path not in cells]
+    points_gone = {path for path in gone if path.is_point}  # removing a point clears all that is in it
+    cleared = [path for path in gone if path.is_point or path.point_path not in points_gone]
     return [Edit(path, "") for path in cleared] + [Edit(path, text) for path, text in cells.items()]
 
 

@@ -1,20 +1,16 @@
 """The cells of a record's form, each named by a path and holding text.
 
 A draft is a flat map of these, so that two people can save different cells without harm and the audit
-trail can name exactly what changed. Paths follow the sheet format, with a point's id in place of its index:
-
-    header.place                      environment.start.humidity     instrument.resolution
-    standards.thermometer  (an id)    prechecks.marking              layout.choice, layout.extra
-    sections.S.P           (the point's rank; blank removes it)      sections.S.P.phase, sections.S.P.rows
-    sections.S.P.field                sections.S.P.series.3          sections.S.P.channels.O.3
-    sections.S.P.study.kept (an id)   wiring.O                       decision_rule, rounding
+trail can name exactly what changed. `CellPath` describes the paths.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from budgets.engine.gum.decisions import RULES
 from budgets.engine.procedures.language import (
@@ -26,6 +22,7 @@ from budgets.engine.procedures.language import (
     fill_unit,
     label_of,
 )
+from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.sheet import AMBIENT
 from budgets.rounding_choices import ROUNDINGS
 from common.notation import as_typed
@@ -99,26 +96,80 @@ def joined(*parts: Text | str) -> Text:
     return Text(" · ".join(text.zh for text in texts), " · ".join(text.en for text in texts))
 
 
-def point_ids(cells: Cells, section: str) -> list[str]:
-    prefix = f"sections.{section}."
-    points = [path for path in cells if path.startswith(prefix) and path.count(".") == 2]
-    return [path.removeprefix(prefix) for path in sorted(points, key=lambda path: (int(cells[path]), path))]
-
-
 def under(cells: Cells, path: str) -> dict[str, str]:
-    """The cells below a path, by the rest of their own."""
+    """The cells below a path, by the rest of their own. It reads them all; `CellIndex` serves a whole record."""
     prefix = f"{path}."
     return {key[len(prefix) :]: text for key, text in cells.items() if key.startswith(prefix)}
+
+
+def point_ids(cells: Cells, section: str) -> list[str]:
+    return CellIndex(cells).point_ids(section)
+
+
+class CellIndex:
+    """Cells by the point that they are in. `head` has those outside any point."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.head: dict[str, str] = {}
+        self._ranks: dict[str, dict[str, int]] = defaultdict(dict)
+        self._within: dict[str, dict[str, str]] = defaultdict(dict)
+        for path, text in cells.items():
+            self.set(CellPath(path), text)
+
+    def set(self, path: CellPath, text: str) -> None:
+        """A blank text removes the cell."""
+        value: Any = int(text) if text and path.is_point else text
+        holder: dict[str, Any]
+        if not path.point:
+            holder, key = self.head, str(path)
+        elif path.is_point:
+            holder, key = self._ranks[path.section], path.point
+        else:
+            holder, key = self._within[path.point_path], path.within_point
+        if text:
+            holder[key] = value
+        else:
+            holder.pop(key, None)
+
+    def point_ids(self, section: str) -> list[str]:
+        ranks = self._ranks[section]
+        return sorted(ranks, key=lambda point: (ranks[point], point))
+
+    def within(self, point_path: str) -> Mapping[str, str]:
+        """A point's cells, by their path below it."""
+        return self._within.get(point_path, {})
 
 
 class Addresses:
     """Resolves the paths of one record. With its `figures`, a point can be named by a computed value."""
 
-    def __init__(self, procedure: Procedure, cells: Cells, figures: Cells | None = None) -> None:
-        self.procedure, self.cells, self.figures = procedure, cells, figures or {}
+    def __init__(
+        self, procedure: Procedure, cells: Cells, figures: Cells | None = None, index: CellIndex | None = None
+    ) -> None:
+        self.procedure, self.cells, self.figures = procedure, cells, {} if figures is None else figures
+        self._index = index
+        self._point_labels: dict[tuple[str, str], Text] = {}
+
+    @property
+    def index(self) -> CellIndex:
+        """Made when it is first needed, which for a single keystroke is seldom."""
+        if self._index is None:
+            self._index = CellIndex(self.cells)
+        return self._index
+
+    def changed(self, path: CellPath, text: str) -> None:
+        """Call after setting one of its `cells`."""
+        if self._index is not None:
+            self._index.set(path, text)
+        if path.is_point or not path.point:
+            self._point_labels.clear()
+        elif path.row is None:
+            self._point_labels.pop((path.section, path.point), None)
 
     def unit(self, unit: str) -> str:
-        return fill_unit(unit, under(self.cells, "instrument")) if "{" in unit else unit
+        if "{" not in unit:
+            return unit
+        return fill_unit(unit, {name: self.cells.get(f"instrument.{name}") for name in self.procedure.instrument})
 
     def __getitem__(self, path: str) -> Address:
         if found := self.find(path):
@@ -127,7 +178,7 @@ class Addresses:
 
     def find(self, path: str) -> Address | None:
         procedure = self.procedure
-        match path.split("."):
+        match CellPath(path).parts:
             case ["header", name] if name in HEADER and (procedure.document_on_record or name not in SPECIFICATION):
                 return Address(*HEADER[name])
             case ["environment", moment, "time"] if moment in MOMENTS:
@@ -155,10 +206,15 @@ class Addresses:
             case ["rounding"]:
                 return Address("choice", say("Rounding of U"), choices=ROUNDINGS)
             case ["sections", name, point, *rest] if name in procedure.sections and re.fullmatch(r"[\w-]{1,24}", point):
-                return self._in_point(procedure.sections[name], self.point_label(name, point), rest)
+                return self._in_point(procedure.sections[name], self.point_label(name, point), list(rest))
         return None
 
     def point_label(self, section: str, point: str) -> Text:
+        if (section, point) not in self._point_labels:
+            self._point_labels[section, point] = self._point_label(section, point)
+        return self._point_labels[section, point]
+
+    def _point_label(self, section: str, point: str) -> Text:
         spec, path = self.procedure.sections[section], f"sections.{section}.{point}"
         known = {
             name: self.cells.get(f"{path}.{name}") or self.figures.get(f"{path}.{name}:value") for name in spec.heading
@@ -166,7 +222,7 @@ class Addresses:
         heading = " → ".join(
             f"{as_typed(text)} {self.unit(label_of(spec, name)[1])}".strip() for name, text in known.items() if text
         )
-        if not heading and len(ids := point_ids(self.cells, section)) > 1 and point in ids:
+        if not heading and len(ids := self.index.point_ids(section)) > 1 and point in ids:
             heading = f"#{ids.index(point) + 1}"
         return joined(spec.title, shorten(heading))
 
@@ -196,14 +252,14 @@ class Addresses:
 
     def describe(self, path: str) -> Text | None:
         """The name of a cell, or of the nearest thing above it that has one."""
-        parts = path.split(".")
-        if parts[0] == "sections" and len(parts) == 2 and parts[1] in self.procedure.sections:
-            return self.procedure.sections[parts[1]].title
-        if parts[0] == "sections" and len(parts) > 3 and (first := self.find(f"{path}.0")):  # a whole column
+        place = CellPath(path)
+        if not place.point and place.section in self.procedure.sections:
+            return self.procedure.sections[place.section].title
+        if place.field and (first := self.find(place / 0)):  # a whole column
             return Text(first.label.zh.removesuffix(" · #1"), first.label.en.removesuffix(" · #1"))
-        while parts and not (found := self.find(".".join(parts))):
-            parts.pop()
-        return found.label if parts and found else None
+        while place and not (found := self.find(place)):
+            place = place.parent
+        return found.label if place and found else None
 
 
 def _is_index(text: str) -> bool:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 
 from budgets.engine.procedures.language import Procedure
+from budgets.engine.sheets.sheet import Sheet
 from common.text import Text, say
-from records.sheet.conversion import Sheet
 
 COMMON = "*"  # no channel has this name, so the position takes the common corrections
 
 
 def standard_channels(sheet: Sheet) -> list[str]:
-    points = [point for standard in sheet.get("standards", {}).values() for point in standard.get("points", [])]
+    points = [point for standard in sheet.standards.values() for point in standard.get("points", [])]
     return list(dict.fromkeys(point["channel"] for point in points if point.get("channel")))
 
 
@@ -19,14 +19,13 @@ def faults(procedure: Procedure, sheet: Sheet) -> Iterator[tuple[str, Text]]:
     if not (channels := standard_channels(sheet)):
         return
     tables = [
-        point.get(key, {})
-        for name, points in sheet["sections"].items()
-        for key, _ in procedure.sections[name].of_kind("channels")
-        for point in points
+        point.columns(key)
+        for path, point in sheet.points()
+        for key, _ in procedure.sections[path.section].of_kind("channels")
     ]
     taken: dict[str, str] = {}
     for position in dict.fromkeys(position for table in tables for position in table):
-        channel = sheet["wiring"].get(position, position)
+        channel = sheet.wiring.get(position, position)
         if channel != COMMON and channel not in channels:
             yield (
                 f"wiring.{position}",

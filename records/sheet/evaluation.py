@@ -1,43 +1,69 @@
 """Fills a record's sheet from the register, as it stood on the day of calibration, and computes it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from django.utils import timezone
 
 from budgets.catalogue import confirmation_of
-from budgets.engine.procedures.language import FieldSpec, Role, fill_unit
-from budgets.engine.sheets.compute import compute_draft
+from budgets.engine.procedures.language import Environment, FieldSpec, Role, fill_unit
+from budgets.engine.sheets.computation import Computation
 from budgets.engine.sheets.outcome import Outcome
-from budgets.engine.sheets.sheet import Sheet as CheckedSheet
-from budgets.models import ProcedureSettings
-from budgets.stored_units import StoredUnits
+from budgets.engine.sheets.paths import CellPath
+from budgets.engine.sheets.sheet import Sheet
+from budgets.models import ProcedureSettings, ProcedureVersion
+from common.codes import Code
+from common.memo import Memo
 from common.problems import Problem, Refusal
-from common.schema import validate
+from common.standards import Use
 from common.text import Text, say
 from instruments.figures import Figures, as_found, as_on_sheet, combined
 from instruments.models import Calibration, Standard, Study
 from records.models import Record
 from records.sheet import channel_map, kept_studies
 from records.sheet.cells import NO_LOAD
-from records.sheet.conversion import Sheet, cell_path, to_sheet
+from records.sheet.conversion import SheetBuilder
 from records.sheet.fitness import Fitness, fitness
+from records.sheet.register_entries import RegisterEntries
 
 
-@dataclass
+class Workings:
+    """What one evaluation of a record can leave for the next. Only one thread may use it at a time."""
+
+    def __init__(self, version: ProcedureVersion) -> None:
+        self.builder, self.computation = SheetBuilder(version.definition), Computation(version.definition)
+        self.register, self.memo = RegisterEntries(version), Memo()
+
+
 class Evaluation:
-    """`problems` holds those of the register, and `outcome` those of the sheet."""
+    """`problems` holds those of the register, and `outcome` those of the sheet. Its paths are the engine's."""
 
     record: Record
-    sheet: Sheet
+    typed_sheet: Sheet
     settings: ProcedureSettings
-    outcome: Outcome = field(init=False)
-    calibrations: dict[str, list[Calibration]] = field(default_factory=dict)
-    studies: dict[str, Study] = field(default_factory=dict)
-    problems: list[Problem] = field(default_factory=list)
-    assumed: dict[int, Calibration] = field(default_factory=dict)
+    workings: Workings
+    outcome: Outcome
+    calibrations: dict[CellPath, list[Calibration]]
+    studies: dict[CellPath, Study]
+    problems: list[Problem]
+    assumed: dict[int, Calibration]
+
+    def __init__(
+        self,
+        record: Record,
+        sheet: Sheet | dict[str, Any],
+        settings: ProcedureSettings,
+        workings: Workings | None = None,
+    ) -> None:
+        self.record, self.typed_sheet, self.settings = record, Sheet.of(sheet), settings
+        self.workings = workings or Workings(record.procedure)
+        self.calibrations, self.studies, self.problems, self.assumed = {}, {}, [], {}
+
+    @property
+    def sheet(self) -> dict[str, Any]:
+        """As a snapshot stores it."""
+        return self.typed_sheet.as_data()
 
     @property
     def day(self) -> date:
@@ -45,7 +71,8 @@ class Evaluation:
 
     def is_used(self, path: str) -> bool:
         """A standard picked for a section that was not calibrated is no part of the record."""
-        return not path.startswith("standards.") or path.removeprefix("standards.") in self.outcome.standards_used
+        place = CellPath(path)
+        return place.area != "standards" or place.name in self.outcome.standards_used
 
     def calibrations_used(self) -> list[Calibration]:
         return list(dict.fromkeys(c for path, found in self.calibrations.items() if self.is_used(path) for c in found))
@@ -60,124 +87,124 @@ class Evaluation:
             for problem in (*self.outcome.errors, *self.outcome.warnings)
             if problem.path not in unfilled or problem.code not in ("blank", "missing_study")
         ]
-        return [p.moved_to(cell_path(self.sheet, p.path)) for p in (*own, *computed)]
+        return [problem.moved_to(str(self.typed_sheet.cell_path(problem.path))) for problem in (*own, *computed)]
 
-    def block(self, code: str, path: str, text: Text) -> None:
+    def block(self, code: Code, path: str, text: Text) -> None:
         self.problems.append(Problem(code=code, path=path, text=text, level="block"))
 
 
-def evaluate(record: Record, assumed: Iterable[Calibration] = ()) -> Evaluation:
+def evaluate(record: Record, assumed: Iterable[Calibration] = (), workings: Workings | None = None) -> Evaluation:
     """`assumed` calibrations stand in for their standards' own, to see what they would change."""
-    procedure = record.procedure.definition
-    sheet = to_sheet(procedure, record.cells)
-    evaluation = Evaluation(record, sheet, ProcedureSettings.of(procedure.code))
+    workings = workings or Workings(record.procedure)
+    evaluation = Evaluation(record, workings.builder.sheet_of(record.cells), workings.register.settings, workings)
     evaluation.assumed = {calibration.standard_id: calibration for calibration in assumed}
-    sheet["standards"] = {}
-    picks = list(_picks(evaluation))
-    wanted = {pk for _, _, spec, ids in picks if not _is_study(spec) for pk in ids}
-    standards = Standard.objects.prefetch_related("calibrations", "findings").in_bulk(wanted)
-    studies = Study.objects.select_related("approver").in_bulk({ids[0] for *_, spec, ids in picks if _is_study(spec)})
-    for path, holder, spec, ids in picks:
-        key = path.rpartition(".")[2]
-        try:
-            if _is_study(spec):
-                holder[key] = _study(evaluation, path, studies.get(ids[0]), typed=key in holder)
-            else:
-                holder[key] = _standard(evaluation, path, spec, ids, standards)
-        except Refusal as refusal:
-            evaluation.block(refusal.code, path, refusal.text)
-
     confirmation = confirmation_of(record.procedure)
-    sheet["environment_limits"] = confirmation.environment_limits if confirmation else None
-    sheet["capabilities"], without_unit = _capabilities(evaluation)
-    evaluation.outcome = compute_draft(validate(CheckedSheet, sheet), procedure)
+    limits = confirmation and confirmation.environment_limits
+    capabilities, without_unit = workings.register.capabilities
+    settled = {
+        "environment_limits": Environment.model_validate(limits) if limits else None,
+        "capabilities": capabilities,
+    }
+    sheet = evaluation.typed_sheet = evaluation.typed_sheet.with_filled(_fills(evaluation)).model_copy(update=settled)
+    evaluation.outcome = workings.computation.outcome_of(sheet)
     _check_studies_fit(evaluation)
     _require_units_of_capabilities(evaluation, without_unit)
-    for path, text in channel_map.faults(procedure, sheet):
+    for path, text in channel_map.faults(record.procedure.definition, sheet):
         evaluation.block("wiring", path, text)
     return evaluation
+
+
+def _fills(evaluation: Evaluation) -> dict[CellPath, Any]:
+    """What each pick stands for."""
+    picks, register = list(_picks(evaluation)), evaluation.workings.register
+    standards = {pk for _, spec, ids in picks if not _is_study(spec) for pk in ids}
+    register.fetch(standards, {ids[0] for _, spec, ids in picks if _is_study(spec)})
+    fills: dict[CellPath, Any] = {}
+    for path, spec, ids in picks:
+        try:
+            if _is_study(spec):
+                fills[path] = _study(evaluation, path, register.studies[ids[0]])
+            else:
+                fills[path] = _standard(evaluation, path, spec, ids)
+        except Refusal as refusal:
+            evaluation.block(refusal.code, path, refusal.text)
+    return fills
 
 
 def _is_study(spec: FieldSpec | Role) -> bool:
     return isinstance(spec, FieldSpec) and spec.kind == "study"
 
 
-def _picks(evaluation: Evaluation) -> Iterator[tuple[str, dict[str, Any], FieldSpec | Role, list[int]]]:
-    """Each pick's path, the part of the sheet that it fills, what the procedure asks of it, and its ids."""
-    sheet, procedure = evaluation.sheet, evaluation.record.procedure.definition
+def _picks(evaluation: Evaluation) -> Iterator[tuple[CellPath, FieldSpec | Role, list[int]]]:
+    """Each pick's path, what the procedure asks of it, and its ids."""
+    sheet, procedure = evaluation.typed_sheet, evaluation.record.procedure.definition
     for role, spec in procedure.standards.items():
-        if role in sheet["picks"]:
-            yield f"standards.{role}", sheet["standards"], spec, sheet["picks"][role]
-    for name, points in sheet["sections"].items():
+        if role in sheet.picks:
+            yield CellPath.of("standards", role), spec, sheet.picks[role]
+    for name, points in sheet.sections.items():
         for index, point in enumerate(points):
-            for key, ids in point.get("picks", {}).items():
-                yield f"sections.{name}.{index}.{key}", point, procedure.sections[name].fields[key], ids
+            for key, ids in point.picks.items():
+                yield CellPath.of("sections", name, index, key), procedure.sections[name].fields[key], ids
 
 
-def _standard(
-    evaluation: Evaluation, path: str, spec: FieldSpec | Role, ids: list[int], standards: dict[int, Standard]
-) -> Figures:
-    combine = isinstance(spec, FieldSpec) and spec.combine
+def _standard(evaluation: Evaluation, path: CellPath, spec: FieldSpec | Role, ids: list[int]) -> Figures:
+    combine, register = isinstance(spec, FieldSpec) and spec.combine, evaluation.workings.register
     if combine and ids == [int(NO_LOAD)]:
         return {"name": "0", "use": "nominal", "value": "0", "mpe": "0"}
-    if len(set(ids)) < len(ids) or (len(ids) > 1 and not combine) or any(pk not in standards for pk in ids):
+    standards = [standard for pk in dict.fromkeys(ids) if (standard := register.standards[pk])]
+    if len(standards) < len(ids) or (len(ids) > 1 and not combine):
         raise Refusal(say("Choose a standard from the register, and each one once."))
-    fits = [_fitness(evaluation, path, standards[pk]) for pk in ids]
+    fits = [_fitness(evaluation, path, standard) for standard in standards]
     evaluation.calibrations[path] = [fit.calibration for fit in fits]
-    for standard in (standards[pk] for pk in ids):
+    for standard in standards:
         if standard.own_value and not spec.has_value:
             raise Refusal(say("{name} is a weight or a material, and a measuring device is needed.", name=standard))
         if not standard.own_value and not standard.range_low:
             text = say("{name} has no range in the register, so it cannot be checked or printed.", name=standard)
             evaluation.problems.append(Problem(code="no_range", path=path, text=text, level="warning"))
-    unit = fill_unit(spec.unit, evaluation.sheet["instrument"])
-    return combined([(as_found if fit.is_as_found else as_on_sheet)(fit.calibration, unit, spec.use) for fit in fits])
+    return register.memo.call(path, _figures, fits, fill_unit(spec.unit, evaluation.typed_sheet.instrument), spec.use)
 
 
-def _fitness(evaluation: Evaluation, path: str, standard: Standard) -> Fitness:
+def _figures(fits: list[Fitness], unit: str, use: Use) -> Figures:
+    return combined([(as_found if fit.is_as_found else as_on_sheet)(fit.calibration, unit, use) for fit in fits])
+
+
+def _fitness(evaluation: Evaluation, path: CellPath, standard: Standard) -> Fitness:
     if assumed := evaluation.assumed.get(standard.pk):
         return Fitness(assumed, is_as_found=True)
-    found = fitness(evaluation.record, standard, evaluation.day)
+    found = evaluation.workings.register.memo.call(standard, fitness, evaluation.record, standard, evaluation.day)
     evaluation.problems += [problem.moved_to(path) for problem in found.problems]
     return found
 
 
-def _study(evaluation: Evaluation, path: str, study: Study | None, typed: bool) -> list[str]:
-    _, section, _, key = path.split(".")
+def _study(evaluation: Evaluation, path: CellPath, study: Study | None) -> list[str]:
     record = evaluation.record
-    if typed:
+    if evaluation.typed_sheet.filled_at(path) is not None:
         raise Refusal(say("Either type a study or choose a kept one, not both."))
-    if study is None or (study.procedure_code, study.section, study.field) != (record.procedure.code, section, key):
+    if study is None or (study.procedure_code, study.section, study.field) != (
+        record.procedure.code,
+        path.section,
+        path.field,
+    ):
         raise Refusal(say("This study is for something else."))
     if not study.holds_for(record.instrument.model, evaluation.day):
         text = say("The study {name} is not approved and valid for this model on this date.", name=study)
         evaluation.block("study_unfit", path, text)
     evaluation.studies[path] = study
-    return kept_studies.readings_on(record, study)
+    return kept_studies.readings_on(record, study, evaluation.workings.register.units)
 
 
 def _check_studies_fit(evaluation: Evaluation) -> None:
     for path, study in evaluation.studies.items():
-        _, section, index, _ = path.split(".")
-        at, span = evaluation.outcome.figures[section][int(index)].at, kept_studies.span_on(evaluation.record, study)
+        at = evaluation.outcome.figures[path.section][path.point_index or 0].at
+        span = kept_studies.span_on(evaluation.record, study, evaluation.workings.register.units)
         if at is not None and span and not float(span[0]) <= at <= float(span[1]):
             text = say("The study {name} holds for {span}, not for this point.", name=study, span=study.span)
             evaluation.block("study_unfit", path, text)
 
 
-def _capabilities(evaluation: Evaluation) -> tuple[list[dict[str, Any]], set[str]]:
-    """The CMCs with their units, and the items that have one without."""
-    procedure, units = evaluation.record.procedure.definition, StoredUnits(evaluation.record.procedure.code)
-    rows = [
-        (row["item"], units.capability(row))
-        for row in evaluation.settings.capabilities
-        if row["item"] in procedure.items
-    ]
-    return [row for _, row in rows if row], {item for item, row in rows if row is None}
-
-
 def _require_units_of_capabilities(evaluation: Evaluation, without_unit: set[str]) -> None:
-    labels = {r.label for r in evaluation.outcome.results if f"{r.section}.{r.item}" in without_unit}
+    labels = {r.label for r in evaluation.outcome.results if without_unit and f"{r.section}.{r.item}" in without_unit}
     for label in sorted(labels, key=str):
         text = say("The CMC of “{name}” has no unit. A manager gives it on the procedure's page.", name=label)
         evaluation.block("no_unit", "", text)

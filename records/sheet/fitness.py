@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from common.codes import Code
 from common.problems import Level, Problem, Refusal
 from common.text import Text, say
 from instruments.models import Calibration, Finding, Standard
@@ -17,7 +18,7 @@ class Fitness:
     is_as_found: bool = False
     problems: list[Problem] = field(default_factory=list)
 
-    def object(self, code: str, text: Text, level: Level = "block") -> None:
+    def object(self, code: Code, text: Text, level: Level = "block") -> None:
         self.problems.append(Problem(code=code, path="", text=text, level=level))
 
 

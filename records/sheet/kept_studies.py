@@ -3,7 +3,6 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from budgets.engine.procedures.language import fill_unit
 from budgets.stored_units import StoredUnits, declared_units
 from common.numbers import plain
 from common.problems import Refusal
@@ -11,35 +10,35 @@ from common.text import say
 from common.units import Conversion, require_conversion
 from instruments.models import Study
 from records.models import Record
-from records.sheet.cells import under
+from records.sheet.cells import Addresses
 
 
-def units_of(study: Study) -> tuple[str, str] | None:
+def units_of(study: Study, stored: StoredUnits | None = None) -> tuple[str, str] | None:
     """Of its readings and its points. None until a manager has given them."""
-    return StoredUnits(study.procedure_code).of(study.section, study.field, study.unit, study.point_unit)
+    return (stored or StoredUnits(study.procedure_code)).of(study.section, study.field, study.unit, study.point_unit)
 
 
-def _conversions(record: Record, study: Study) -> list[Conversion]:
-    if (units := units_of(study)) is None:
+def _conversions(record: Record, study: Study, stored: StoredUnits) -> list[Conversion]:
+    if (units := units_of(study, stored)) is None:
         text = say("The study {name} was kept without its unit. A manager gives that on its page.", name=study)
         raise Refusal(text, "no_unit")
     declared = declared_units(record.procedure.definition, study.section, study.field) or ("", "")
-    needed = (fill_unit(unit, under(record.cells, "instrument")) for unit in declared)
+    needed = map(Addresses(record.procedure.definition, record.cells).unit, declared)
     return [require_conversion(own or unit, unit, study) for own, unit in zip(units, needed, strict=True)]
 
 
-def readings_on(record: Record, study: Study) -> list[str]:
+def readings_on(record: Record, study: Study, stored: StoredUnits) -> list[str]:
     """Raises Refusal where they cannot be converted."""
-    conversion = _conversions(record, study)[0]
+    conversion = _conversions(record, study, stored)[0]
     if conversion == Conversion():
         return list(study.readings)
     return [plain(conversion.decimal(Decimal(reading))) for reading in study.readings]
 
 
-def span_on(record: Record, study: Study) -> tuple[Fraction, Fraction] | None:
+def span_on(record: Record, study: Study, stored: StoredUnits) -> tuple[Fraction, Fraction] | None:
     """The points that it holds for. None for a study of another quantity."""
     try:
-        conversion = _conversions(record, study)[1]
+        conversion = _conversions(record, study, stored)[1]
     except Refusal as refusal:
         if refusal.code != "no_unit":
             return None

@@ -1,64 +1,99 @@
 """The computed figures of a form, as text by key. The page, its live updates and the printed record share them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 from budgets.engine.procedures.language import Procedure
-from budgets.engine.sheets.outcome import Outcome, Result, Shown
-from common.notation import is_plain, with_powers, written, written_result
+from budgets.engine.sheets.outcome import Outcome, PointFigures, Result, Shown
+from budgets.engine.sheets.paths import CellPath
+from budgets.engine.sheets.sheet import Sheet
+from common.memo import Memo
+from common.notation import is_plain, telling_figures, with_powers, written, written_result
 from common.text import Text
 from records.review.snapshot_data import Content
 from records.sheet.cells import PHASES, Addresses, joined
-from records.sheet.conversion import Sheet, cell_path, to_cells
+from records.sheet.conversion import to_cells
 
 
-def result_path(sheet: Sheet, result: Result) -> str:
+@dataclass(frozen=True)
+class Figures:
+    """Of one point, or of a section as a whole: in plain decimals, and as a reader sees them."""
+
+    plain: dict[str, str]
+    written: dict[str, str]
+
+
+def result_path(sheet: Sheet, result: Result) -> CellPath:
     """`sections.S.P.item`; for a whole section, `sections.S.item` with any phase in the middle."""
-    return cell_path(sheet, f"sections.{result.key}")
+    return sheet.cell_path(f"sections.{result.key}")
 
 
 def figures(sheet: Sheet, outcome: Outcome) -> dict[str, str]:
-    """In plain decimals."""
-    found: dict[str, str] = {}
-    for key, _, shown, _ in _point_figures(sheet, outcome):
-        found.update(_texts(key, shown))
-    for result in outcome.results:
-        found.update(_result_texts(sheet, result, result.printed, result.reported.U))
-    return found
+    return {key: text for own in figures_by_place(sheet, outcome).values() for key, text in own.plain.items()}
 
 
 def written_figures(sheet: Sheet, outcome: Outcome) -> dict[str, str]:
-    """The same figures as a reader sees them. Each item has one style at all the points of its section."""
-    at_points = list(_point_figures(sheet, outcome))
-    columns: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for _, (section, name), shown, is_text in at_points:
-        columns[section][name] += [] if is_text else filter(is_plain, _each(shown))
+    return {key: text for own in figures_by_place(sheet, outcome).values() for key, text in own.written.items()}
+
+
+def figures_by_place(sheet: Sheet, outcome: Outcome, memo: Memo | None = None) -> dict[str, Figures]:
+    """By the path of each point and each section. An item is written in one style at all the points of its section."""
+    memo = memo or Memo()
+    by_place: dict[str, Figures] = {}
+    results: dict[tuple[str, int | None], list[Result]] = defaultdict(list)
     for result in outcome.results:
-        columns[result.section][result.item] += filter(None, [result.reported.value, result.reported.U])
-    powers = {section: dict(zip(own, with_powers([*own.values()]), strict=True)) for section, own in columns.items()}
-
-    found: dict[str, str] = {}
-    for key, (section, name), shown, is_text in at_points:
-        found.update(_texts(key, shown if is_text else _written(shown, powers[section][name])))
-    for result in outcome.results:
-        reported, style = result.reported, powers[result.section][result.item]
-        value = written_result(reported.value, result.kind, powers=style, beside=reported.U)
-        found.update(_result_texts(sheet, result, value, reported.U and written(reported.U, powers=style)))
-    return found
-
-
-def _point_figures(sheet: Sheet, outcome: Outcome) -> Iterator[tuple[str, tuple[str, str], Shown, bool]]:
-    """Each mean and value: its key, its section and name, what it shows, and whether that is a text."""
+        results[result.section, result.point].append(result)
     for section, points in outcome.figures.items():
-        for index, point in enumerate(points):
-            path = cell_path(sheet, f"sections.{section}.{index}")
-            for kind, group in (("mean", point.means), ("value", point.values)):
-                for name, shown in group.items():
-                    yield f"{path}.{name}:{kind}", (section, name), shown, name in point.words
+        places = {
+            f"sections.{section}.{sheet.point_id(section, index)}": (point, results[section, index])
+            for index, point in enumerate(points)
+        }
+        places[f"sections.{section}"] = (_NO_FIGURES, results[section, None])
+        columns: dict[str, list[str]] = defaultdict(list)
+        for path, own in places.items():
+            for name, telling in memo.call(("telling", path), _telling, *own).items():
+                columns[name] += telling
+        powers = {name for name, has in zip(columns, with_powers(list(columns.values())), strict=True) if has}
+        by_place |= {path: memo.call(("figures", path), _figures, path, *own, powers) for path, own in places.items()}
+    return by_place
 
 
-def _result_texts(sheet: Sheet, result: Result, value: str, expanded: str | None) -> dict[str, str]:
-    path = result_path(sheet, result)
+_NO_FIGURES = PointFigures()
+
+
+def _shown(point: PointFigures) -> Iterator[tuple[str, str, Shown]]:
+    for kind, group in (("mean", point.means), ("value", point.values)):
+        yield from ((kind, name, shown) for name, shown in group.items())
+
+
+def _telling(point: PointFigures, results: list[Result]) -> Mapping[str, list[str]]:
+    """For each item that has any, the figures that decide whether it is written with powers of ten."""
+    columns: dict[str, list[str]] = defaultdict(list)
+    for _, name, shown in _shown(point):
+        columns[name] += [] if name in point.words else filter(is_plain, _each(shown))
+    for result in results:
+        columns[result.item] += filter(None, [result.reported.value, result.reported.U])
+    return {name: telling for name, column in columns.items() if (telling := telling_figures(column))}
+
+
+def _figures(path: str, point: PointFigures, results: list[Result], powers: set[str]) -> Figures:
+    own = Figures({}, {})
+    for kind, name, shown in _shown(point):
+        own.plain.update(_texts(f"{path}.{name}:{kind}", shown))
+        own.written.update(
+            _texts(f"{path}.{name}:{kind}", shown if name in point.words else _written(shown, name in powers))
+        )
+    for result in results:
+        key = CellPath.of(path, result.phase if result.point is None else None, result.item)
+        reported, style = result.reported, result.item in powers
+        value = written_result(reported.value, result.kind, powers=style, beside=reported.U)
+        own.plain.update(_result_texts(key, result, result.printed, reported.U))
+        own.written.update(_result_texts(key, result, value, reported.U and written(reported.U, powers=style)))
+    return own
+
+
+def _result_texts(path: str, result: Result, value: str, expanded: str | None) -> dict[str, str]:
     return {f"{path}:value": value, f"{path}:U": expanded or "", f"{path}:verdict": result.verdict or ""}
 
 
@@ -75,11 +110,11 @@ def _written(shown: Shown, powers: bool) -> Shown:
 
 
 def addresses_of(procedure: Procedure, content: Content) -> Addresses:
-    return Addresses(procedure, to_cells(procedure, content.sheet), figures(content.sheet, content.outcome))
+    return Addresses(procedure, to_cells(procedure, content.typed_sheet), figures(content.typed_sheet, content.outcome))
 
 
 def result_title(addresses: Addresses, content: Content, result: Result) -> Text:
-    place = addresses.describe(result_path(content.sheet, result).rpartition(".")[0])
+    place = addresses.describe(content.typed_sheet.cell_path(result.place))
     section = addresses.procedure.sections[result.section]
     return joined(
         place if place and result.point is not None else section.title, PHASES.get(result.phase or "", ""), result.label

@@ -13,44 +13,49 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from budgets.engine.gum.decisions import VERDICTS
-from budgets.engine.procedures.language import Environment
 from budgets.engine.sheets.conditions import describe_environment
 from common.problems import InputError, Refusal
 from common.schema import Strict, read_json, validate
 from records.entry import editing
 from records.entry.charts import channel_charts
-from records.entry.live_results import live_state
+from records.entry.live_results import live_changes, live_state
 from records.entry.picking import RegisterOptions
+from records.entry.recent_workings import live_evaluation
 from records.entry.sheet_form import Form
-from records.models import State
+from records.models import Record, State
 from records.printouts.pdfs import page_context, read_only_form
 from records.review import workflow
 from records.review.plausibility import other_procedure
 from records.review.snapshots import content_of, gather, standard_facts
 from records.search import get_record
-from records.sheet.evaluation import Evaluation, evaluate
+from records.sheet.evaluation import Evaluation
 from web.forms import causes, local
 from web.pages import whole_number
 
 
-def _entry_context(request: Request, evaluation: Evaluation) -> dict[str, Any]:
+def _entry_context(request: Request, record: Record) -> dict[str, Any]:
+    with live_evaluation(record) as evaluation:
+        return _form_context(request, evaluation)
+
+
+def _form_context(request: Request, evaluation: Evaluation) -> dict[str, Any]:
     record, content = evaluation.record, gather(evaluation)
     procedure = record.procedure.definition
     form = Form(
         procedure,
         editing.all_cells(record),
-        content.sheet,
+        evaluation.typed_sheet,
         content.outcome,
         content.corrections,
         RegisterOptions(evaluation),
     )
     picked = dict.fromkeys(calibration for found in evaluation.calibrations.values() for calibration in found)
-    limits = Environment.model_validate(content.sheet["environment_limits"] or procedure.environment)
+    limits = evaluation.typed_sheet.environment_limits or procedure.environment
     return page_context(record, content) | {
         "form": form,
         "standards": [standard_facts(calibration) for calibration in picked],
         "limits": describe_environment(limits),
-        "live": live_state(evaluation, request.user),
+        "live": live_changes(evaluation, request.user, {}),
     }
 
 
@@ -59,14 +64,14 @@ def _entry_context(request: Request, evaluation: Evaluation) -> dict[str, Any]:
 def record(request: Request, pk: int) -> HttpResponse:
     found = get_record(pk)
     if found.state == State.DRAFT and request.user.has_role(Role.TECHNICIAN):
-        context = _entry_context(request, evaluate(found))
+        context = _entry_context(request, found)
         context["doubts"] = other_procedure(found)
         context["verdicts"] = {name: local(text) for name, text in VERDICTS.items()}
         return render(request, "records/entry.html", context | {"history": history.recent(found)})
     content, procedure = content_of(found), found.procedure.definition
     context = page_context(found, content) | {
         "form": read_only_form(procedure, content),
-        "charts": channel_charts(procedure, content.sheet),
+        "charts": channel_charts(procedure, content.typed_sheet),
         "history": history.recent(found),
         "may_sign": found.state in workflow.states_to_sign(request.user),
         "amendment": found.amendments.exclude(state=State.CANCELLED).first(),
@@ -77,7 +82,7 @@ def record(request: Request, pk: int) -> HttpResponse:
 @allow(Role.TECHNICIAN)
 def form(request: Request, pk: int) -> HttpResponse:
     """The form alone, for a page whose cells have changed."""
-    return render(request, "records/live_sheet.html", _entry_context(request, evaluate(get_record(pk))))
+    return render(request, "records/live_sheet.html", _entry_context(request, get_record(pk)))
 
 
 class _Edit(Strict):
@@ -92,6 +97,7 @@ class _Save(Strict):
     revision: int
     edits: list[_Edit]
     reason: str = ""
+    known: dict[str, str] | None = None  # the parts that the page shows; without it, all comes back in one piece
 
 
 @allow(Role.TECHNICIAN)
@@ -106,7 +112,12 @@ def save(request: Request, pk: int) -> JsonResponse:
         saved = editing.save_cells(request.user, found, edits, sent.reason, sent.revision)
     except (Refusal, InputError) as error:
         return JsonResponse({"code": getattr(error, "code", "invalid"), "message": " ".join(causes(error))}, status=409)
-    answer = live_state(evaluate(found), request.user) | {
+    with live_evaluation(found) as evaluation:
+        if sent.known is None:
+            answer = live_state(evaluation, request.user)
+        else:
+            answer = live_changes(evaluation, request.user, sent.known)
+    answer |= {
         "stored": saved.stored,
         "struck": saved.struck,
         "by": request.user.name,

@@ -11,6 +11,7 @@ from accounts.access import Request, allow
 from accounts.models import STAFF
 from budgets.engine.gum.budget import Origin
 from budgets.engine.gum.decisions import ratio_text
+from budgets.engine.sheets.paths import CellPath
 from budgets.saved import last_simulation
 from budgets.simulation_button import simulate_on_post
 from records.models import Attachment, Record
@@ -19,33 +20,32 @@ from records.printouts.workbook import record_workbook
 from records.review.snapshot_data import Content
 from records.review.snapshots import content_of
 from records.search import get_record
-from records.sheet.conversion import cell_path
 from records.sheet.shown_figures import addresses_of, result_path, result_title
 from web.downloads import file_response, pdf_response, workbook_response
 
 
 def _link(record: Record, content: Content, origin: Origin) -> str:
     """To the standard or the kept study in the register, or else to the cells on the record."""
-    parts, sheet = origin.path.split("."), content.sheet
-    if parts[0] == "standards":
-        return reverse("standard", args=sheet["picks"][parts[1]])
-    if parts[0] == "sections":
-        ids = sheet["sections"][parts[1]][int(parts[2])].get("picks", {}).get(parts[3], [])
+    path, sheet = CellPath(origin.path), content.typed_sheet
+    if path.area == "standards":
+        return reverse("standard", args=sheet.picks[path.name])
+    if path.point_index is not None:
+        ids = sheet.sections[path.section][path.point_index].picks.get(path.field, [])
         if len(ids) == 1 and ids[0]:
-            return reverse(record.procedure.definition.sections[parts[1]].fields[parts[3]].kind, args=ids)
-    return f"{record.get_absolute_url()}#{cell_path(sheet, origin.path)}"
+            return reverse(record.procedure.definition.sections[path.section].fields[path.field].kind, args=ids)
+    return f"{record.get_absolute_url()}#{sheet.cell_path(path)}"
 
 
 @allow(*STAFF)
 def budget(request: Request, pk: int, path: str) -> HttpResponse:
     record = get_record(pk)
     content, procedure = content_of(record), record.procedure.definition
-    result = next((r for r in content.outcome.results if result_path(content.sheet, r) == path), None)
+    result = next((r for r in content.outcome.results if result_path(content.typed_sheet, r) == path), None)
     if result is None:
         raise Http404
     origins = [origin for item in result.inputs for origin in item.origins]
     origins += [origin for component in result.components for origin in component.origins]
-    place, section = f"sections.{result.section}.{result.point}", procedure.sections[result.section]
+    section = procedure.sections[result.section]
     context = {
         "record": record,
         "title": result_title(addresses_of(procedure, content), content, result),
@@ -54,7 +54,7 @@ def budget(request: Request, pk: int, path: str) -> HttpResponse:
         "rule": content.outcome.decision_rule,
         "links": {origin.path: _link(record, content, origin) for origin in origins},
         "derivations": {item.name: section.derivation(item.formula) for item in result.inputs},
-        "warnings": [w for w in content.outcome.warnings if f"{w.path}.".startswith(f"{place}.")],
+        "warnings": [w for w in content.outcome.warnings if CellPath(w.path).point_path == result.place],
         "simulation": last_simulation(result),
     }
     return simulate_on_post(request, result) or render(request, "records/budget.html", context)

@@ -81,10 +81,10 @@ def review(request: Request, pk: int) -> HttpResponse:
     document = document_of(record, content)
     sheet_form = read_only_form(procedure, content)
     problems = release_check(evaluate(record), request.user)
-    hints = review_hints(record, content.sheet, content.outcome)
+    hints = review_hints(record, content.typed_sheet, content.outcome)
     context = page_context(record, content) | {
         "form": sheet_form,
-        "charts": channel_charts(procedure, content.sheet),
+        "charts": channel_charts(procedure, content.typed_sheet),
         "password_form": form,
         "blockers": listed(blockers(problems), sheet_form.addresses),
         "others": listed(distinct(p for p in problems + hints if p.level not in BLOCKING), sheet_form.addresses),

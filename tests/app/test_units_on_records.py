@@ -172,7 +172,7 @@ def test_a_list_converts_values_with_their_offset_and_uncertainties_without(lab)
 def test_trends_and_jumps_compare_in_one_unit(lab, as_):
     advance(lab, gauge(lab, "MPa", days_ago=20), ISSUED)
     same, jumped = (advance(lab, gauge(lab, "kPa", x), "submit") for x in (("401", "402", "401"), ("398",) * 3))
-    hints = [review_hints(r, r.snapshot.content.sheet, r.snapshot.content.outcome) for r in (same, jumped)]
+    hints = [review_hints(r, r.snapshot.content.typed_sheet, r.snapshot.content.outcome) for r in (same, jumped)]
     assert hints[0] == []
     assert "was 0.00133 MPa" in hints[1][0].message
     advance(lab, same, "check approve issue")

@@ -32,7 +32,7 @@ def test_names_and_arguments(file):
 
 
 def test_a_moved_module_is_the_same_module():
-    assert import_module("budgets.engine.compute") is import_module("budgets.engine.sheets.compute")
+    assert import_module("records.workflow") is import_module("records.review.workflow")
 
 
 def test_a_program_that_handles_sheets_as_plain_data(plate):
