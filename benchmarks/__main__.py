@@ -5,9 +5,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks import budgets, certificates, logs, pages, saving
+from benchmarks import budgets, certificates, logs, pages, saving, sheets
 
-PARTS = {part.__name__.rpartition(".")[2]: part.measure for part in (budgets, logs, certificates, saving, pages)}
+PARTS = {
+    part.__name__.rpartition(".")[2]: part.measure for part in (budgets, logs, certificates, saving, sheets, pages)
+}
 ON_REQUEST = {"memory": certificates.measure_memory}  # a thousand certificates take longer than all the rest
 
 

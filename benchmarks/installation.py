@@ -23,12 +23,12 @@ class Browser:
         self.port = site.port
 
     def ask(self, path: str, body: object = None) -> bytes:
-        """Raises on any status but 200."""
+        """Raises on any status but 200 and 201."""
         connection = HTTPConnection("127.0.0.1", self.port, timeout=120)
         connection.request("POST" if body else "GET", path, json.dumps(body).encode() if body else None, self.headers)
         response = connection.getresponse()
         content = response.read()
         connection.close()
-        if response.status != 200:
+        if response.status not in (200, 201):
             raise OSError(f"{path}: {response.status} {content[:200]!r}")
         return content

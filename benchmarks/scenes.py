@@ -1,6 +1,7 @@
 """What `Site.call` runs inside an installation, to set up the records that are measured."""
 
 import itertools
+import random
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
@@ -11,11 +12,13 @@ from django.utils import timezone
 
 from accounts import audit
 from accounts.models import Role, User
+from api.tokens import create_token
 from certificates import jobs
 from certificates.models import Certificate, Status
 from instruments.models import Customer, Instrument
 from records.models import Record, Snapshot, State
 from records.sheet.cells import point_ids
+from records.sheet.conversion import to_sheet
 from tests.support import ISSUED
 from tests.system import inside
 
@@ -107,4 +110,51 @@ def _like(row: Any, **changes: Any) -> Any:
     }
     return type(row)(
         **{name: value for name, value in values.items() if name.removesuffix("_id") not in changes} | changes
+    )
+
+
+def plate_of(points: int, channels: int) -> tuple[str, int, int, int, str]:
+    """As one of `technicians_with_drafts`, with so many set points and positions."""
+    lab, record, first = inside.lab, _plate(), "sections.temperature.p1"
+    added = "JKLMNPQRST"[: channels - 5]
+    cells = {"layout.extra": " ".join(added)}
+    for place, name in enumerate(added, 1):
+        cells |= {f"layout.extra.{name}.x": str(25 * place), f"layout.extra.{name}.y": "70"}
+        cells |= {f"{first}.channels.{name}.{row}": record.cells[f"{first}.channels.A.{row}"] for row in range(16)}
+    lab.type(record, cells)
+    own = {path.removeprefix(first): text for path, text in record.cells.items() if path.startswith(first)}
+    for point in range(2, points + 1):
+        cells = {rest: _warmer(rest, text, 4 * (point - 1)) for rest, text in own.items()} | {"": str(point)}
+        lab.type(record, {f"sections.temperature.q{point}{rest}": text for rest, text in cells.items()})
+    return lab.technician.username, lab.technician.pk, record.pk, record.revision, f"{first}.channels.A.0"
+
+
+def technicians_token() -> str:
+    return create_token(inside.lab.technician, "benchmark")
+
+
+def general_record(points: int) -> tuple[int, dict[str, Any], list[tuple[str, str]]]:
+    """The technician's id, the API's request for a record of 94 cells a point, and a tenth of its readings."""
+    lab, numbers = inside.lab, random.Random(points)
+    model = lab.draft("indication-error", "gauge")
+    sheet = to_sheet(model.procedure.definition, model.cells).as_data()
+
+    def series(at: int) -> list[str]:
+        return [f"{at + numbers.gauss(0, 0.3):.2f}" for _ in range(30)]
+
+    levels = [(f"p{n}", 7 * n) for n in range(1, points + 1)]
+    sheet["instrument"]["repeats"] = "30"
+    sheet["sections"] = {
+        "points": [{"id": key, "point": str(at), "readings": series(at)} for key, at in levels],
+        "runs": [{"id": key, "point": str(at), "rising": series(at), "falling": series(at)} for key, at in levels],
+    }
+    pasted = [
+        (f"sections.points.{point['id']}.readings.{row}", point["readings"][row])
+        for point in sheet["sections"]["points"]
+        for row in range(9)
+    ]
+    return (
+        lab.technician.pk,
+        {"instrument": model.instrument_id, "procedure": "indication-error", "sheet": sheet},
+        pasted,
     )

@@ -3,7 +3,7 @@ import { csrfToken, fetchPage } from "../pages.js";
 import "./drops.js";
 import "./focus.js";
 import { Outbox } from "./outbox.js";
-import { controls, paint, paintWeights, redraw, strike } from "./painter.js";
+import { controls, paint, paintWeights, redraw, strike, widen } from "./painter.js";
 
 const PAUSE = 900; // ms without a keystroke before a cell that is still being typed in is saved
 const RETRY = 2000;
@@ -19,11 +19,13 @@ let trouble = null; // "offline" or "login"
 let refusal = ""; // why the server took nothing
 let sending = null;
 let timer = null;
+let marked = []; // the controls that are shown as unsaved
 let halfSaved = null; // the cell whose text was saved while it was still in hand
 
 const isInHand = (path) => document.activeElement.id === path || Boolean(byId(path)?.closest(".weights[open]"));
 
 function edit(path, typed, delay) {
+  if (byId(path)) widen(byId(path));
   const text = typed.toWellFormed?.() ?? typed;
   const saved = byId(path)?.dataset.saved ?? "";
   const waiting = outbox.edits.get(path);
@@ -34,10 +36,18 @@ function edit(path, typed, delay) {
   schedule(delay);
 }
 
+// A paste edits thousands of cells in one go, so the status is shown once, after them all.
+let isStatusDue = false;
+
 function schedule(delay) {
   clearTimeout(timer);
   timer = setTimeout(flush, delay);
-  showStatus();
+  if (isStatusDue) return;
+  isStatusDue = true;
+  queueMicrotask(() => {
+    isStatusDue = false;
+    showStatus();
+  });
 }
 
 // One request at a time, so that edits arrive in the order in which they were made.
@@ -55,11 +65,12 @@ async function send() {
     outbox.put(path, Object.assign(waiting, { seen: [...new Set([...waiting.seen, waiting.text])] }));
     if (isInHand(path)) halfSaved = path;
   }
+  const known = Object.fromEntries(Object.entries(live.parts).map(([path, part]) => [path, part.digest]));
   try {
     const response = await fetch(entry.dataset.save, {
       method: "POST",
       headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
-      body: JSON.stringify({ user: Number(entry.dataset.user), revision: live.revision, edits, reason: reason?.value ?? "" }),
+      body: JSON.stringify({ user: Number(entry.dataset.user), revision: live.revision, edits, reason: reason?.value ?? "", known }),
       signal: AbortSignal.timeout(20000),
     });
     [trouble, refusal] = [[401, 403].includes(response.status) ? "login" : null, ""];
@@ -73,7 +84,8 @@ async function send() {
 }
 
 async function take(answer, sent) {
-  live = answer;
+  const parts = Object.entries({ ...live.parts, ...answer.parts }).filter(([, part]) => part);
+  live = { revision: answer.revision, shape: answer.shape, parts: Object.fromEntries(parts) };
   for (const [path, text] of sent) {
     const waiting = outbox.edits.get(path);
     if (!waiting) continue;
@@ -82,7 +94,7 @@ async function take(answer, sent) {
     else if (path in answer.refused) waiting.refused = answer.refused[path];
     else outbox.remove(path);
   }
-  for (const control of controls()) {
+  for (const control of answer.cells ? controls() : Object.keys(answer.stored).map(byId).filter(Boolean)) {
     const stored = answer.stored[control.id] ?? (answer.cells && (answer.cells[control.id] ?? ""));
     if (stored === null || stored === undefined) continue;
     const typingHere = control === document.activeElement && sent.has(control.id);
@@ -90,19 +102,27 @@ async function take(answer, sent) {
     if (!outbox.edits.has(control.id) && !typingHere) show(control, stored);
   }
   for (const [path, text] of Object.entries(answer.struck)) strike(path, text, answer.by);
+  paint(live.parts, Object.keys(answer.parts), strict);
   if (drawn !== live.shape) {
     redraw(await fetchPage(entry.dataset.form));
     drawn = live.shape;
+    paintAll();
   }
   restore();
-  paint(live, strict);
+  paintWeights();
   // "Not submitted" is stale once nothing blocks the record.
   if (document.querySelector(".release .notice.success")) document.querySelector(".flash.error")?.remove();
+}
+
+function paintAll() {
+  paint(live.parts, Object.keys(live.parts), strict);
+  controls().forEach(widen);
 }
 
 function show(control, text) {
   if (control.value === text) return;
   control.value = text;
+  widen(control);
   if (control === document.activeElement) control.select?.();
 }
 
@@ -147,15 +167,16 @@ function showStatus() {
   const stuck = [...outbox.edits].filter(([, waiting]) => waiting.conflict !== undefined || waiting.refused);
   if (!outbox.edits.size) refusal = "";
   const state = !outbox.edits.size && drawn === live.shape ? "saved" : trouble ?? (stuck.length || refusal ? "attention" : "saving");
-  status.dataset.state = state;
-  status.textContent = status.dataset[state];
+  if (status.dataset.state !== state) [status.dataset.state, status.textContent] = [state, status.dataset[state]];
   byId("login").hidden = state !== "login";
   reason?.setAttribute("aria-invalid", Boolean(refusal && !reason.value.trim()));
   const listed = refusal && (!reason || reason.value.trim()) ? [...outbox.edits] : stuck;
   const lines = [...(refusal ? [notice(refusal)] : []), ...listed.map((pair) => unsavedNotice(...pair))];
   // Left alone while it says the same, so that a click on one of its buttons is never lost.
   if (lines.map((line) => line.textContent).join("") !== notices.textContent) notices.replaceChildren(...lines);
-  for (const control of controls()) control.classList.toggle("unsaved", state !== "saving" && outbox.edits.has(control.id));
+  for (const control of marked) control.classList.remove("unsaved");
+  marked = state === "saving" ? [] : [...outbox.edits.keys()].map(byId).filter(Boolean);
+  for (const control of marked) control.classList.add("unsaved");
 }
 
 sheet.addEventListener("input", ({ target }) => {
@@ -202,7 +223,7 @@ entry.addEventListener("click", async ({ target }) => {
   if (!target.matches("[data-check]")) return;
   strict = true;
   await flush();
-  paint(live, strict);
+  paintAll();
   (sheet.querySelector(".message.error, .message.block") ?? document.querySelector(".release")).scrollIntoView({ block: "center" });
   sheet.querySelector('[aria-invalid="true"]')?.focus({ preventScroll: true });
 });
@@ -225,7 +246,8 @@ addEventListener("beforeunload", (event) => {
 });
 
 restore();
-paint(live, strict);
+paintAll();
+paintWeights();
 showStatus();
 if (strict) {
   document.querySelector(".release a")?.focus();

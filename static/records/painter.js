@@ -4,47 +4,80 @@ import { placeOf } from "./places.js";
 const sheet = document.getElementById("sheet");
 const verdicts = JSON.parse(document.getElementById("verdicts").textContent);
 const painted = new WeakMap();
+const notesOfPart = new Map();
+const NARROW = 7; // characters that every cell has room for
+let notesMade = 0;
 
 export const controls = () => [...sheet.querySelectorAll("[data-saved]")];
 
-export function paint(live, strict) {
-  for (const span of sheet.querySelectorAll("[data-figure]")) {
-    span.textContent = live.written[span.dataset.figure] ?? live.figures[span.dataset.figure] ?? "";
+// There is a part for each point and each section, by its path, and one with a blank path for the rest.
+export function paint(parts, paths, strict) {
+  for (const path of paths) {
+    const part = parts[path] ?? { figures: {}, written: {}, points: {}, regions: {}, problems: [] };
+    const point = sheet.querySelector(`[data-point="${CSS.escape(path)}"]`);
+    const section = point ? null : sheet.querySelector(`[data-place="${CSS.escape(path)}"][data-block]`);
+    const within = (selector) => {
+      if (point) return point.querySelectorAll(selector);
+      return section?.querySelectorAll(`:scope > .results ${selector}`) ?? [];
+    };
+    paintFigures(part, within);
+    paintRegions(part, path ? within("[data-region]") : document.querySelectorAll(".workbench > [data-region]"));
+    const at = part.points[path] ?? null;
+    for (const option of within("option[data-low]")) {
+      const isOutside = at !== null && (at < Number(option.dataset.low) || at > Number(option.dataset.high));
+      option.hidden = isOutside && !option.selected;
+    }
+    paintProblems(path, part.problems.filter((problem) => problem.path && (strict || !problem.quiet)));
   }
-  for (const span of sheet.querySelectorAll("[data-verdict]")) {
-    const verdict = live.figures[span.dataset.verdict] ?? "";
+}
+
+function paintFigures(part, within) {
+  for (const span of within("[data-figure]")) {
+    const text = part.written[span.dataset.figure] ?? part.figures[span.dataset.figure] ?? "";
+    if (span.textContent !== text) span.textContent = text;
+  }
+  for (const span of within("[data-verdict]")) {
+    const verdict = part.figures[span.dataset.verdict] ?? "";
     span.className = `verdict ${verdict}`;
     span.textContent = verdicts[verdict] ?? "";
   }
-  // Regions are HTML that the server has rendered and escaped.
-  for (const region of document.querySelectorAll("[data-region]")) {
-    const html = live.regions[region.dataset.region] ?? "";
+}
+
+// Regions are HTML that the server has rendered and escaped.
+function paintRegions(part, regions) {
+  for (const region of regions) {
+    const html = part.regions[region.dataset.region] ?? "";
     if (painted.get(region) !== html) region.innerHTML = html; // or a link in it would lose the focus
     painted.set(region, html);
   }
-  for (const option of sheet.querySelectorAll("option[data-low]")) {
-    const at = live.points[option.closest("[data-point]").dataset.point] ?? null;
-    option.hidden = at !== null && !option.selected && (at < Number(option.dataset.low) || at > Number(option.dataset.high));
-  }
-  paintProblems(live.problems.filter((problem) => problem.path && (strict || !problem.quiet)));
-  paintWeights();
 }
 
-function paintProblems(problems) {
-  for (const old of sheet.querySelectorAll(".message")) old.remove();
-  for (const control of sheet.querySelectorAll("[aria-describedby]")) {
-    control.removeAttribute("aria-invalid");
-    control.removeAttribute("aria-describedby");
-    control.classList.remove("doubtful");
+function paintProblems(partPath, problems) {
+  for (const { note, control } of notesOfPart.get(partPath) ?? []) {
+    note.remove();
+    control?.removeAttribute("aria-invalid");
+    control?.removeAttribute("aria-describedby");
+    control?.classList.remove("doubtful");
   }
-  problems.forEach(({ path, level, message }, index) => {
-    const note = Object.assign(document.createElement("span"), { id: `message-${index}`, className: `message ${level}`, textContent: message });
-    placeOf(path)?.append(note);
-    const control = document.getElementById(path);
-    control?.setAttribute("aria-describedby", note.id);
-    if (level === "error" || level === "block") control?.setAttribute("aria-invalid", "true");
-    else control?.classList.add("doubtful");
-  });
+  notesOfPart.set(partPath, problems.map(showProblem));
+}
+
+function showProblem({ path, level, message }) {
+  const note = document.createElement("span");
+  Object.assign(note, { id: `message-${notesMade++}`, className: `message ${level}`, textContent: message });
+  placeOf(path)?.append(note);
+  const control = document.getElementById(path);
+  control?.setAttribute("aria-describedby", note.id);
+  if (level === "error" || level === "block") control?.setAttribute("aria-invalid", "true");
+  else control?.classList.add("doubtful");
+  return { note, control };
+}
+
+// A reading that is cut off reads as another number: -2.041e-12 as -2.041e-1.
+export function widen(control) {
+  if (!control.matches(".cell")) return;
+  const width = control.value.length > NARROW ? `${control.value.length + 2}ch` : "";
+  if (control.style.width !== width) control.style.width = width;
 }
 
 export function paintWeights() {
@@ -52,7 +85,8 @@ export function paintWeights() {
     const picked = picker.querySelector("[type=hidden]").value.split(" ");
     const boxes = [...picker.querySelectorAll("[type=checkbox]")];
     for (const box of boxes) box.checked = picked.includes(box.value);
-    picker.querySelector("summary").textContent = boxes.filter((box) => box.checked).map((box) => box.dataset.short).join(" + ");
+    const names = boxes.filter((box) => box.checked).map((box) => box.dataset.short);
+    picker.querySelector("summary").textContent = names.join(" + ");
   }
 }
 
