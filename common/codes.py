@@ -29,7 +29,7 @@ KnownCode = Literal[
     "damaged", "not_draft", "outstanding", "own_record", "removed", "seal", "stale", "system", "timestamp",
     "wrong_password", "wrong_state",
     # Logs
-    "ambiguous_time", "cut_short", "decimal_mark", "empty", "erratic", "fahrenheit", "footer", "no_crossing",
+    "ambiguous_time", "cut_short", "decimal_mark", "empty", "erratic", "fahrenheit", "footer", "names", "no_crossing",
     "no_names", "no_readings", "no_sample", "odd_row", "other_sheets", "over_range", "reversed", "time_order",
     "unmapped", "unread",
 ]

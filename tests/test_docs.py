@@ -36,3 +36,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_folder_of_tests_is_run(pytestconfig):
+    folders = {f"tests/{file.relative_to(TOP).parts[1]}" for file in TOP.glob("tests/*/**/test_*.py")}
+    assert folders - set(pytestconfig.getini("testpaths")) == set()

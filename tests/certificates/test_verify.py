@@ -3,7 +3,8 @@
 import json
 
 import pytest
-from django.core.management import call_command
+from django.core.files.storage import default_storage
+from django.core.management import CommandError, call_command
 from django.db import transaction
 
 from accounts import audit
@@ -13,10 +14,13 @@ from authoring import drafting
 from authoring.views import BLANK
 from budgets import catalogue
 from budgets.engine.gum import uncertainty
+from certificates.models import Certificate
 from certificates.verification import faults, recomputations
+from common.hashing import digest
 from instruments import register
 from instruments.models import Calibration
-from tests.app.test_audit import as_database_owner, run
+from records.models import Snapshot
+from tests.accounts.tampering import as_database_owner, run
 from tests.support import ISSUED, advance
 
 GUARDED = ("records_signature", "budgets_procedureversion")
@@ -128,3 +132,52 @@ def test_a_changed_engine_is_no_alteration(lab, monkeypatch, capsys, factor, eff
     assert effect in report
     assert "All agree" in report
     assert ("U = 0.97 kPa (k = 2); 限值 Limit ±4 kPa; 合格 Pass → +1.33 kPa, U = 0.90" in report) == (factor == 2)
+
+
+def test_an_untouched_laboratory_verifies(lab, issued, capsys):
+    advance(lab, issued.record, "amend submit check approve issue withdraw")
+    call_command("verify")
+    assert "2 certificates" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("sql", "fault"),
+    [
+        ("UPDATE accounts_auditentry SET reason = 'x' WHERE id = 9", "audit entry 9 "),
+        ("DELETE FROM accounts_auditentry WHERE id = 9", "audit entries 9 to 9 are missing"),
+        ("DELETE FROM accounts_auditentry WHERE action = 'issued'", "are missing"),
+    ],
+)
+def test_verify_names_a_broken_chain(issued, sql, fault):
+    as_database_owner("accounts_auditentry", sql)
+    assert any(fault in found for found in faults())
+    with pytest.raises(CommandError):
+        call_command("verify")
+
+
+def test_verify_names_a_changed_file_and_it_is_not_served(issued, as_):
+    certificate = Certificate.objects.get()
+    with default_storage.open(certificate.file.name, "ab") as file:
+        file.write(b"x")
+    assert list(faults()) == [f"certificate {issued}: The stored file {certificate.file.name} has been changed."]
+    assert as_("customer").get(f"/certificates/{issued.pk}/certificate.pdf").status_code == 409
+
+
+def test_verify_recomputes(issued):
+    content = json.loads(issued.snapshot.data)
+    content["outcome"]["results"][0]["reported"]["U"] = "0.3"
+    data = json.dumps(content)
+    as_database_owner(
+        "records_snapshot", f"UPDATE {Snapshot._meta.db_table} SET data = %s, sha256 = %s", data, digest(data)
+    )
+    found = " ".join([*faults(), *recomputations()])
+    assert "is not the one that was submitted" in found
+    assert "temperature.0.indication_error was -0.9 (U = 0.3" in found
+    assert "recomputes as -0.9 (U = 0.5" in found
+    assert "not signed as approved" in found
+
+
+def test_verify_notices_a_status_changed_behind_its_back(lab, issued):
+    advance(lab, issued.record, "withdraw")
+    Certificate.objects.update(status="valid")
+    assert list(faults()) == [f"certificate {issued}: its status is valid, and the audit trail has withdrawn"]

@@ -5,20 +5,24 @@ import json
 from datetime import date
 
 import pytest
+from django.test import Client
 
 from accounts.models import Laboratory, Role, User
 from budgets import catalogue
 from budgets.models import ProcedureSettings
+from certificates.models import Certificate
 from certificates.paper import Paper
 from common.hashing import digest
+from common.problems import Refusal
 from instruments.models import Calibration
 from records.certificate.changes import differences
 from records.certificate.document import CertificateDocument
 from records.entry import editing
 from records.models import Snapshot
 from records.review import workflow
+from tests.certificates.support import pdf_of
 from tests.papers import lab_paper
-from tests.support import ISSUED, advance, assert_prints, pdf_pages, text_of
+from tests.support import ISSUED, advance, assert_prints, body, pdf_pages, text_of
 
 
 @pytest.fixture
@@ -138,3 +142,20 @@ def test_an_amendment_of_one_that_was_never_issued_is_compared_with_what_the_cus
     held = failed.certificate
     assert_prints(pdf_pages(third.file.read()), "不合格 Fail 合格 Pass", f"It also replaces No. {held.number}")
     assert f"replaced by {third.number}" in text_of(client.get(f"/v/{held.token}/"))
+
+
+def test_an_amendment_replaces_and_shows_what_changed(lab, plate, as_):
+    old = advance(lab, plate, ISSUED).certificate
+    before = pdf_of(plate)
+    amendment = advance(lab, plate, "amend submit check approve")
+    with pytest.raises(Refusal, match="already amends"):
+        workflow.amend(lab.technician, plate, "again")
+    assert Certificate.objects.get(pk=old.pk).status == "valid"
+    new = advance(lab, amendment, "issue").certificate
+    assert (Certificate.objects.get(pk=old.pk).status, pdf_of(plate)) == ("replaced", before)
+    pages = pdf_pages(pdf_of(amendment))
+    assert_prints(pages, f"本证书替代 {old.number}", "抄录有误", "−0.2 s, U = 0.2 s (k = 2) −0.3 s, U = 0.2 s (k = 2)")
+    assert f"replaced by {new.number}" in text_of(Client().get(old.verify_url))
+    raw = pdf_pages(body(as_("reviewer").get(f"/records/{amendment.pk}/record.pdf")))
+    assert_prints(raw, "60.5 示例校准员", "更改记录", "抄录有误")
+    assert "<del>60.5</del> 示例校准员" in as_("reviewer").get(amendment.get_absolute_url()).content.decode()

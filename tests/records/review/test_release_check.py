@@ -1,34 +1,16 @@
-"""The release check, and the way from draft to approval."""
-
-from datetime import timedelta
+"""What stops a record, at submission and again at each signature."""
 
 import pytest
-from django.core.exceptions import PermissionDenied
-from django.utils import timezone
 
-from accounts.models import Counter, Role
 from budgets import catalogue
 from certificates.models import Certificate
-from common.problems import InputError, Refusal
 from instruments import register
 from instruments.models import Calibration, Standard, Study
-from records.entry import editing
 from records.models import State
 from records.review import workflow
 from records.review.snapshots import content_of
-from tests.support import ISSUED, PASSWORD, advance, text_of
-
-POINT = "sections.temperature.p1"
-
-
-def days(count):
-    return timezone.localdate() + timedelta(days=count)
-
-
-def refusal(act, *arguments):
-    with pytest.raises(InputError) as caught:
-        act(*arguments)
-    return " ".join(problem.message for problem in caught.value.problems)
+from tests.records.review.support import POINT, days, refusal
+from tests.support import advance, text_of
 
 
 def thermometer(lab):
@@ -117,16 +99,6 @@ def test_a_record_takes_the_calibration_of_its_date_and_its_drift(lab):
     assert content_of(lab.draft("thermal-plate", "plate")).sheet["standards"]["thermometer"]["drift"] == "0.3"
 
 
-def test_a_capability_entered_after_submission_sends_the_record_back(lab, plate):
-    advance(lab, plate, "submit")
-    catalogue.change_settings(
-        lab.manager, plate.procedure, capabilities=[{"item": "timer.indication_error", "U": "0.25"}]
-    )
-    assert "changed since submission" in refusal(workflow.check, lab.people["reviewer"], plate, plate.snapshot.sha256)
-    advance(lab, plate, "return submit")
-    assert plate.snapshot.content.outcome.find("timer.0.indication_error").reported.U == "0.3"
-
-
 def test_a_kept_study_is_offered_where_it_fits(lab, plate, as_):
     scope = {"subject": "thermal-plate.rate.study", "instrument_model": "hp-300", "low": "150", "high": "250"}
     dates = {"performed_on": days(-9), "valid_until": days(9), "readings": "50.0 51.0 52.0"}
@@ -144,86 +116,8 @@ def test_a_kept_study_is_offered_where_it_fits(lab, plate, as_):
     assert "not approved and valid" in refusal(workflow.submit, lab.technician, plate)
 
 
-def test_nobody_signs_a_record_that_they_typed_on(lab, plate):
-    signatory = lab.people["signatory"]
-    signatory.roles.append(Role.TECHNICIAN)
-    editing.save_cells(signatory, plate, [editing.Edit("header.remarks", "x")])
-    advance(lab, plate, "submit")
-    with pytest.raises(Refusal, match="worked on"):
-        workflow.approve(signatory, plate, plate.snapshot.sha256)
-
-
-def test_roles_and_order(lab, plate):
-    advance(lab, plate, "submit")
-    signed, signatory = plate.snapshot.sha256, lab.people["signatory"]
-    for act, who in ((workflow.check, "technician"), (workflow.approve, "reviewer"), (workflow.approve, "manager")):
-        with pytest.raises(PermissionDenied):
-            act(lab.people[who], plate, signed)
-    signatory.roles = [Role.SIGNATORY]
-    with pytest.raises(Refusal, match="must check this record first"):
-        workflow.approve(signatory, plate, signed)
-    with pytest.raises(Refusal, match="reason"):
-        workflow.send_back(signatory, plate, " ")
-
-
-def test_a_signature_is_for_the_snapshot_that_was_seen(lab, plate):
-    seen = advance(lab, plate, "submit return").snapshot.sha256
-    lab.type(plate, {"header.remarks": "new"}, "forgot")
-    advance(lab, plate, "submit")
-    with pytest.raises(Refusal, match="moved on"):
-        workflow.check(lab.people["reviewer"], plate, seen)
-
-
-def test_signing_many_asks_for_the_password_and_goes_on_past_a_refusal(lab, as_):
-    records = [advance(lab, lab.draft("thermal-plate", "plate"), "submit") for _ in range(3)]
-    ticked = [f"{record.pk}:{record.snapshot.sha256 if record != records[1] else 'old'}" for record in records]
-    client = as_("signatory")
-    assert "password is wrong" in text_of(client.post("/review/", {"record": ticked, "password": "guess"}))
-    assert not Certificate.objects.exists()
-    page = text_of(client.post("/review/", {"record": ticked, "password": PASSWORD}, follow=True))
-    assert "Records signed: 2" in page
-    assert f"{records[1].number} has moved on" in page
-    year = timezone.localdate().year
-    assert list(Certificate.objects.order_by("id").values_list("number", flat=True)) == [
-        f"DEMO{year}-0001",
-        f"DEMO{year}-0002",
-    ]
-    assert {signature.step for signature in records[0].snapshot.signatures.all()} == {"checked", "approved"}
-
-
-def test_a_failed_approval_gives_its_number_back(lab, plate, monkeypatch):
-    advance(lab, plate, "submit check")
-    monkeypatch.setattr("certificates.jobs.wake", lambda *_: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        advance(lab, plate, "approve")
-    plate.refresh_from_db()
-    assert plate.state == State.CHECKED
-    assert not Counter.objects.filter(scope__startswith="certificate").exists()
-
-
-def test_reviewers_get_hints(lab, as_):
-    earlier = advance(lab, lab.draft("thermal-plate", "plate", days_ago=50), ISSUED)
-    record = lab.draft("thermal-plate", "plate", shift="1.0")
-    lab.type(record, {f"{POINT}.channels.A.0": "209.0"})
-    page = text_of(as_("reviewer").get(f"/records/{advance(lab, record, 'submit').pk}/review/"))
-    assert f"The same series stands on record {earlier.number}" in page
-    assert "209.0 is an outlier" in page
-    assert f"was -0.9 ℃ on {days(-50)} and is -1.9 ℃ now" in page
-    assert "Timer indication error was" not in page
-
-
 def test_a_weight_is_no_balance(lab, as_):
     record = lab.draft("foam-meter", "foam")
     assert "W-01" not in text_of(as_("technician").get(record.get_absolute_url()))
     lab.type(record, {"standards.balance": str(lab.standards["mg1"].pk)})
     assert "a measuring device is needed" in refusal(workflow.submit, lab.technician, record)
-
-
-def test_a_name_corrected_after_submission_is_not_signed_unseen(lab, plate, as_):
-    advance(lab, plate, "submit")
-    plate.customer.name = "改名"
-    plate.customer.save()
-    client, ticked = as_("signatory"), {"record": f"{plate.pk}:{plate.snapshot.sha256}", "password": PASSWORD}
-    for page in (client.get(f"/records/{plate.pk}/review/"), client.post("/review/", ticked, follow=True)):
-        assert "edited since submission" in text_of(page)
-    assert not Certificate.objects.exists()

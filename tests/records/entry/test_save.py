@@ -7,11 +7,9 @@ import pytest
 
 from accounts import audit
 from records.entry import editing
-from records.models import Record
 from records.review.snapshots import content_of
-from tests.support import ISSUED, WORKED_CASES, advance, body, expected, text_of
-
-POINT = "sections.temperature.p1"
+from tests.records.support import POINT
+from tests.support import advance, body
 
 
 @pytest.fixture
@@ -37,14 +35,6 @@ def shown(answer):
         if not problem["quiet"]:
             messages[problem["path"]] = f"{messages.get(problem['path'], '')} {problem['message']}".strip()
     return messages
-
-
-@pytest.mark.parametrize(("code", "instrument"), WORKED_CASES)
-def test_standards_from_the_register_give_the_worked_cases_results(lab, as_, code, instrument):
-    record = lab.draft(code, instrument)
-    found = [result.reported.model_dump() for result in content_of(record).outcome.results]
-    assert found == [right["reported"] for right in expected(code)]
-    assert as_("technician").get(record.get_absolute_url()).status_code == 200
 
 
 def test_weights_are_summed_across_units(lab, save):
@@ -157,46 +147,6 @@ def test_after_a_submission_a_change_needs_a_draft_and_a_reason(lab, plate, save
     ]
 
 
-def test_a_new_record_takes_the_last_ones_set_up_and_no_reading(lab, plate, as_):
-    advance(lab, plate, ISSUED)
-    as_("technician").post(
-        f"/records/new/?instrument={plate.instrument_id}", {"procedure": "thermal-plate", "from_last": "on"}
-    )
-    cells = Record.objects.latest("id").cells
-    assert (cells[f"{POINT}.setpoint"], cells["instrument.length"]) == ("200.0", "300")
-    assert cells["standards.timer"] == plate.cells["standards.timer"]
-    assert not [
-        path
-        for path in cells
-        if any(word in path for word in ("display", "channels", "study", "seconds", "environment", "prechecks"))
-    ]
-
-
-def test_a_budget_leads_back_to_its_sources(lab, plate, as_):
-    client, url = as_("reviewer"), f"/records/{plate.pk}/budgets/{POINT}.indication_error/"
-    page = client.get(url)
-    for phrase in (
-        "only the larger counts",
-        "0.44591",
-        "rounded up to a step of 0.1",
-        "limit/U = 10.00",
-        "201.3 201.0 200.8",
-    ):
-        assert phrase in text_of(page)
-    for link in (f"/standards/{lab.standards['thermometer'].pk}/", f"/records/{plate.pk}/#{POINT}.display"):
-        assert f'href="{link}"' in page.content.decode()
-    assert "Shortest interval" not in text_of(page)
-    assert "Shortest interval" in text_of(client.post(url, follow=True))
-    lab.type(plate, {f"{POINT}.display.0": "200.6"})
-    assert "Shortest interval" not in text_of(client.get(url))
-
-
-def test_a_budget_defines_the_names_that_it_shows(lab, as_):
-    record = lab.draft("foam-meter", "foam")
-    page = text_of(as_("reviewer").get(f"/records/{record.pk}/budgets/sections.dropper_volume.p1.error/"))
-    assert "mean_volume = mean(volume) volume = mass * K K = K_of(water_temperature)" in page
-
-
 def test_users_text_stays_text(lab, plate, as_):
     nasty = '=1+1 <script>alert("x")</script>'
     lab.type(plate, {"header.remarks": nasty, f"{POINT}.display.0": nasty, "layout.extra": "<b>"})
@@ -210,10 +160,3 @@ def test_users_text_stays_text(lab, plate, as_):
     for url in (f"/records/{plate.pk}/record.xlsx", "/records/?export=xlsx", "/customers/?export=xlsx"):
         book = openpyxl.load_workbook(io.BytesIO(body(client.get(url))))
         assert {cell.data_type for sheet in book for row in sheet.rows for cell in row if cell.value == nasty} == {"s"}
-
-
-def test_the_workbook_holds_readings_with_their_digits(lab, as_):
-    record = lab.draft("moisture-analyser", "moisture")
-    book = openpyxl.load_workbook(io.BytesIO(body(as_("reviewer").get(f"/records/{record.pk}/record.xlsx"))))
-    assert (book["Readings"]["D3"].value, book["Readings"]["D3"].number_format) == (50, "0.000")
-    assert [cell.value for cell in book["Results"][9]][1:3] == [0.2, 0.2]

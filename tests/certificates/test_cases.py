@@ -1,6 +1,6 @@
 """A standard's history: which calibration governs, and the case on one that was out of tolerance."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from django.utils import timezone
@@ -14,7 +14,7 @@ from instruments import findings, register
 from instruments.due import standards_due
 from instruments.models import Calibration, Finding, Standard
 from records.review import workflow
-from tests.support import ISSUED, advance, text_of
+from tests.support import ISSUED, advance, assert_prints, text_of
 
 
 def days(count):
@@ -171,3 +171,13 @@ def test_findings_of_the_first_release_are_read_from_the_trail(lab):
     finding = Finding.objects.get()
     assert (finding.since, finding.until, finding.description) == (days(-20), None, "now out_of_tolerance")
     assert list(faults()) == []
+
+
+def test_a_standard_out_of_tolerance_lists_what_depended_on_it(lab, as_):
+    used = advance(lab, lab.draft("thermal-plate", "plate3"), ISSUED).certificate
+    unused = advance(lab, lab.draft("moisture-analyser", "moisture"), ISSUED).certificate
+    change = {"status": "out_of_tolerance", "since": date.today(), "reason": "0.9 ℃ off"}
+    page = text_of(as_("technician").post(f"/standards/{lab.standards['thermometer'].pk}/status/", change, follow=True))
+    assert_prints("".join(page.split()), used.number, used.customer.name)
+    assert unused.number not in page
+    assert unused.customer.name not in page

@@ -1,0 +1,3 @@
+"""What the tests beside this file share."""
+
+POINT = "sections.temperature.p1"
