@@ -50,6 +50,7 @@ def _against_the_trail(certificate: Certificate) -> Iterator[str]:
         "file": certificate.file_id,
         "dcc": certificate.dcc_id,
         "readable_copy": certificate.readable_copy_id,
+        "raw_record": None if certificate.raw_record_is_stale else certificate.raw_record_id,
         "verify_url": certificate.verify_url,
         "issued_on": certificate.issued_on,
         "withdrawn_on": certificate.withdrawn_on,

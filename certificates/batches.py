@@ -10,6 +10,7 @@ from django.utils import timezone
 from pypdf import PdfReader, PdfWriter
 
 from accounts import audit
+from accounts import audit
 from accounts.models import STAFF, StoredFile, User
 from certificates import issuing, jobs
 from certificates.models import Batch, BatchItem, Certificate, Status
@@ -84,7 +85,9 @@ def _make_files(item: BatchItem) -> None:
     if item.batch.raw_records and (certificate.raw_record is None or certificate.raw_record_is_stale):
         file = StoredFile.keep(raw_record_pdf(certificate.record), "application/pdf")
         unchanged = Certificate.objects.filter(pk=certificate.pk, raw_record=certificate.raw_record_id)
-        unchanged.update(raw_record=file, raw_record_is_stale=False)
+        with audit.changing():
+            if unchanged.update(raw_record=file, raw_record_is_stale=False):
+                audit.log(None, "printed", certificate, [audit.change("raw_record", None, file.pk)])
 
 
 def files_of(batch: Batch) -> Iterator[tuple[str, bytes]]:

@@ -10,6 +10,7 @@ from accounts import audit
 from accounts.models import Role, User
 from certificates import issuing
 from certificates.models import Certificate, Certificates, Status
+from certificates.recomputing import with_new_figures
 from common.problems import InputError, Problem, Refusal
 from common.text import Text, say
 from instruments.findings import require_open
@@ -56,6 +57,9 @@ def decide(actor: User, finding: Finding, ids: Iterable[int], kind: str, reason:
                 raise Refusal(
                     say("{number} has already been replaced or withdrawn.", number=certificate), "wrong_state"
                 )
+            if decision.kind == Kind.AMEND != kind:
+                for draft in certificate.record.amendments.filter(state=State.DRAFT):
+                    workflow.cancel(actor, draft, reason)
             if decision.kind != kind:
                 decision.told_on = None
             decision.kind, decision.reason, decision.figures = kind, reason, finding.new_figures
@@ -87,6 +91,11 @@ def note_told(actor: User, finding: Finding, ids: Iterable[int], day: date) -> N
 
 def settle(actor: User, finding: Finding, ids: list[int], kind: str, reason: str, told_on: date | None) -> None:
     """A decision, the telling, or both at once."""
+    actor.require(Role.MANAGER)
+    if kind == Kind.NO_EFFECT and finding.new_figures:
+        for certificate in _chosen(finding, ids):
+            if with_new_figures(certificate, finding.new_figures).verdict_moves:
+                raise Refusal(say("A verdict on {number} moves, so amend or withdraw it.", number=certificate))
     with audit.changing():
         if kind:
             decide(actor, finding, ids, kind, reason)

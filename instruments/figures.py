@@ -66,7 +66,12 @@ def as_on_sheet(calibration: Calibration, unit: str, preferred: Use) -> Figures:
 
 def as_found(calibration: Calibration, unit: str, preferred: Use) -> Figures:
     """With the value or corrections that showed it to be out of tolerance, even if it is used at its nominal value."""
-    figures = as_on_sheet(calibration, unit, preferred)
+    figures, history = as_on_sheet(calibration, unit, preferred), list(calibration.standard.calibrations.all())
+    if position := history.index(calibration):  # the shift is now corrected for, so it must not count as drift too
+        earlier = as_on_sheet(history[position - 1], unit, preferred)
+        figures = {key: x for key, x in figures.items() if key != "drift"} | {
+            key: earlier[key] for key in earlier.keys() & {"drift"}
+        }
     if calibration.value:
         factor = conversion(calibration.standard.unit, unit or calibration.standard.unit)
         figures["value"] = plain(Decimal(calibration.value) * (factor or 1))

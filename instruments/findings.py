@@ -15,15 +15,22 @@ _STATUS, _SINCE = "instruments.standard.status", "instruments.standard.status_si
 
 
 def record(actor: User, standard: Standard, since: date | None, description: str) -> None:
-    """Call inside `audit.changing()`. With no `since`, all since the last calibration before today is in doubt."""
+    """Call inside `audit.changing()`."""
     today = timezone.localdate()
     if since and since > today:
         raise Refusal(say("This date is in the future."), path="since")
-    last = standard.newest_calibration(today - timedelta(days=1))
     finding = Finding(standard=standard, description=description, found_on=today, found_by=actor)
-    finding.since = since or (last.calibrated_on if last else today)
+    finding.since = since or _last_known_good(standard, today)
     if not standard.findings.filter(since=finding.since, description=description, until=None, closed_on=None).exists():
         audit.save(actor, finding)
+
+
+def _last_known_good(standard: Standard, found_on: date) -> date:
+    """The newest calibration may be the very one that showed the fault, so this goes back to the one before."""
+    days = sorted(
+        {calibration.calibrated_on for calibration in standard.calibrations.filter(calibrated_on__lte=found_on)}
+    )
+    return days[-2:][0] if days else found_on
 
 
 def end_doubt(actor: User | None, standard: Standard, back_in_use_on: date) -> None:
@@ -69,7 +76,8 @@ def _adopt(entry: AuditEntry, status: str | None, since: str | None) -> None:
     standard, day = Standard.objects.filter(pk=entry.subject.partition(":")[2]).first(), timezone.localdate(entry.at)
     if standard is None:
         return
-    first_day = min(date.fromisoformat(since), day) if since else day
+    # That release proposed the day of the finding, so only an earlier one was a person's choice.
+    first_day = date.fromisoformat(since) if since and since < day.isoformat() else _last_known_good(standard, day)
     if status == Standard.Status.OUT_OF_TOLERANCE:
         facts = {"description": entry.reason, "found_on": day, "found_by": entry.actor, "since": first_day}
         audit.save(None, Finding(standard=standard, entry=entry.id, **facts))

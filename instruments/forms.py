@@ -140,7 +140,7 @@ class StatusForm(forms.Form):
         required=False,
         help_text=_(
             "Blank means today. For a standard out of tolerance, give the first day on which it may have been wrong; "
-            "blank then means the day of its last calibration."
+            "blank then means the day of its last calibration but one."
         ),
     )
     reason = reason_field()

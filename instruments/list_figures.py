@@ -8,6 +8,7 @@ from common.numbers import fold, plain, significant
 from common.problems import Refusal
 from common.text import say, shorten
 from common.units import find_conversion, unit_of
+from instruments.list_columns import field_of
 from tabular.numerals import read_unit
 
 _NUMBER = r"[+-]?\d+(?:\.\d+)?"
@@ -27,7 +28,10 @@ def _stated_unit(header: str) -> str:
     """A unit that stands alone in brackets or after a slash, as in `U / mK`, `分辨力(K)` or `修正值（毫克）`."""
     for note in re.findall(r"[(\[]([^()\[\]]*)[)\]]|/([^()\[\]]+)$", header):
         for part in re.split("[,;]", note[0] or note[1]):
-            if (word := re.sub(r"^(±|单位:?|unit:?|in )", "", part.strip()).strip()) and unit_of(word).is_known:
+            word = re.sub(r"^(±|单位:?|unit:?|in )", "", part.strip()).strip()
+            # One that is not known, such as %FS, is passed on to be refused by name.
+            is_symbol = re.fullmatch(r"[^\s=\u4e00-\u9fff]{1,6}|%.*", word) and not field_of("standards", word)
+            if word and (unit_of(word).is_known or (is_symbol and not read_unit(word))):
                 return word
     return ""
 

@@ -19,7 +19,7 @@ from certificates.recomputing import Recomputed, with_new_figures
 from instruments import findings
 from instruments.forms import FindingForm
 from instruments.models import Finding
-from records.models import CaseDecision
+from records.models import CaseDecision, State
 from web.forms import DateInput, local, named, posted, reason_field, refusals_on
 from web.pages import Column, form_page, list_page, own_page, whole_number
 
@@ -93,11 +93,16 @@ def _columns(finding: Finding) -> list[Column]:
         Column(_("Decision"), lambda row: decided(row, "get_kind_display")),
         Column(_("Reason"), lambda row: decided(row, "reason"), on_page=False),
         Column(_("Customer told on"), lambda row: decided(row, "told_on")),
-        Column(_("Still to do"), to_do),
+        Column(_("Still to do"), to_do, _open_amendment),
     ]
 
 
 _CONTACT = ((_("Contact"), "contact"), (_("Phone"), "phone"), (_("E-mail"), "email"))
+
+
+def _open_amendment(certificate: Certificate) -> str | None:
+    amendment = certificate.record.amendments.exclude(state__in=(State.CANCELLED, State.APPROVED)).first()
+    return amendment.get_absolute_url() if amendment else None
 
 
 def _in_short(effect: Recomputed | None) -> tuple[str, str]:

@@ -17,7 +17,7 @@ MOST_NAMED = 6
 
 def changes_since_submission(evaluation: Evaluation) -> list[Problem]:
     record = evaluation.record
-    if record.frozen is None:
+    if record.frozen is None or any(problem.code == "no_unit" for problem in evaluation.problems):  # that stops it
         return []
     then, now = record.frozen.content, gather(evaluation)
     named = list(_printed(document_of(record, then), document_of(record, now))) or list(_on_the_record(then, now))

@@ -64,7 +64,11 @@ def _apply(finding: Finding, record: Record, found: Fitness) -> None:
         )
     elif kind == CaseDecision.Kind.WITHDRAW or (kind and new_figures is None):
         found.object(
-            "standard_in_doubt", say("{finding} Measure again with a sound standard.", finding=finding.summary)
+            "standard_in_doubt",
+            say(
+                "{finding} Measure again with a sound standard, or have a manager choose its new figures in the case.",
+                finding=finding.summary,
+            ),
         )
     elif new_figures is None:
         found.object(

@@ -88,8 +88,18 @@ def test_a_certificate_from_before_the_doubt_can_be_amended(lab):
     assert submission(lab, workflow.amend(lab.manager, record, "x")) == ""
 
 
-def test_with_no_date_the_doubt_runs_from_the_last_calibration(lab):
-    assert mark(lab, None).since == lab.standards["pressure"].calibrations.get().calibrated_on
+def test_with_no_date_the_doubt_runs_from_before_the_newest_calibration(lab):
+    last_good = lab.standards["pressure"].calibrations.get().calibrated_on
+    as_found(lab, "1.5")
+    assert mark(lab, None).since == last_good
+
+
+def test_the_shift_that_is_corrected_for_is_not_drift_as_well(lab):
+    points = [{"at": at, "correction": "0", "U": "0.2", "k": "2"} for at in ("0", "2000")]
+    calibrate(lab, lab.standards["pressure"], -15, points=points)
+    record = gauge(lab, 10)
+    moved = with_new_figures(record.certificate, as_found(lab, "1.5")).outcome.find("points.1.error")
+    assert (moved.reported.value, moved.reported.U) == ("-4.50", "0.61")
 
 
 def test_a_standard_that_is_calibrated_and_put_back_serves_again_that_day(lab):
@@ -120,7 +130,10 @@ def test_a_case_from_the_finding_to_its_close(lab, as_):
         == 403
     )
     assert "has no decision yet" in text_of(settle(first, told_on=days(0)))
-    settle(first, kind="no_effect")
+    assert "so amend or withdraw it" in text_of(settle(first, kind="no_effect"))
+    settle(first, kind="amend")
+    cases.decide(lab.manager, Finding.objects.get(), [first.certificate.pk], "no_effect", "judged by hand")
+    assert first.amendments.get().state == "cancelled"
     settle(second, kind="amend")
     settle(third, kind="withdraw", told_on=days(0))
     third.certificate.refresh_from_db()

@@ -7,6 +7,8 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
+from instruments.list_import import import_listing
+from instruments.list_reading import read_listing
 from instruments.models import Customer, Instrument, Standard
 from tests.support import body, text_of, upload, xlsx
 
@@ -131,3 +133,11 @@ def test_names_are_not_mistaken(lab, as_):
     assert [own.customer.name for own in found] == ["Total Lubricants", "Total Lubricants", "样本日用化工厂（虚构）"]
     twice = "\n".join([head, *["甲,路,天平,C,/,厂,"] * 2]).encode()
     assert "Give each its own number" in run_import(as_("technician"), "instruments", twice)
+
+
+@pytest.mark.parametrize("unit", ["%FS", "mv", "HRC"])
+def test_a_columns_unit_that_is_not_known_is_never_dropped(lab, unit):
+    header = f"名称,编号,单位,最大允许误差({unit}),证书编号,校准机构,校准日期,有效期至"
+    listing = read_listing("standards", f"{header}\nP,P9,kPa,0.05,N,X,2026-01-05,2027-01-04".encode())
+    import_listing(lab.technician, "standards", listing, commit=True)
+    assert f"“0.05{unit}” is not a number in kPa" in listing.lines[0].notes[0]

@@ -8,7 +8,6 @@ from functools import lru_cache
 
 from budgets.engine.formulas import exact, model
 from budgets.engine.formulas.parsing import Node
-from common.numbers import significant
 from common.problems import Refusal
 from common.text import Text, say, shorten
 from common.units import ANGLE, Unit, canonical_unit, find_conversion, unit_of
@@ -16,6 +15,7 @@ from common.units import ANGLE, Unit, canonical_unit, find_conversion, unit_of
 _ONE = Unit()
 _TRIGONOMETRIC = ("sin", "cos", "tan")
 _DIFFERENCES = ("mK", "μK", "uK", "毫开")
+_AS_ANGLES = {"度": "°", "分": "′", "秒": "″"}  # tried where a temperature or a time does not fit
 Units = tuple[tuple[str, str], ...]
 
 
@@ -30,7 +30,7 @@ def _constant(node: Node) -> Fraction | None:
 
 
 def _number(value: Fraction) -> Node:
-    return Node("number", value, (), significant(value, 17))
+    return Node("number", value, (), repr(float(value)))
 
 
 def _binary(sign: str, left: Node, right: Node) -> Node:
@@ -61,17 +61,32 @@ class _Term:
     """`origins` counts the temperatures in a sum: 1 for a temperature, 0 for a difference.
 
     `is_mixed` marks a sum of different units, beside which a bare number could be in either.
+    `has_offset` marks what may be a temperature in ℃ or ℉, which cannot be multiplied.
     """
 
     node: Node
     unit: Unit = _ONE
     origins: Fraction = Fraction(0)
     is_mixed: bool = False
+    has_offset: bool = False
 
 
 @lru_cache(maxsize=512)
 def converted(formula: Node, inputs: Units, result: str, is_difference: bool = False) -> Converted:
     """The model from its inputs' own units to the result's. Raises Refusal where that cannot be done."""
+    try:
+        return _converted(formula, inputs, result, is_difference)
+    except Refusal as refusal:
+        as_angles = tuple((name, _AS_ANGLES.get(unit, unit)) for name, unit in inputs)
+        if as_angles == inputs:
+            raise
+        try:
+            return _converted(formula, as_angles, _AS_ANGLES.get(result, result), is_difference)
+        except Refusal:
+            raise refusal from None
+
+
+def _converted(formula: Node, inputs: Units, result: str, is_difference: bool) -> Converted:
     converter = _Converter(formula, dict(inputs), result, is_difference)
     term = converter.term(formula)
     if term.unit.dimension != converter.result.dimension:
@@ -170,7 +185,8 @@ class _Converter:
     def _input(self, node: Node) -> _Term:
         unit = self.units[node.value]
         if self.scale is None or self.scale.zero is None or unit.zero is None:
-            return _Term(node, unit)
+            # Beside ℉ a bare 20 is too easily meant as ℃.
+            return _Term(node, unit, is_mixed=bool(unit.zero) and unit.size != 1, has_offset=bool(unit.zero))
         on_scale = _scaled(node, unit.size / self.scale.size)
         if unit.zero != self.scale.zero:
             on_scale = _binary("+", on_scale, _number((unit.zero - self.scale.zero) / self.scale.size))
@@ -201,7 +217,9 @@ class _Converter:
         total = _rebuilt(node, self.in_unit(left, unit), self.in_unit(right, unit))
         origins = left.origins + (right.origins if node.value == "+" else -right.origins)
         is_mixed = left.is_mixed or right.is_mixed or left.unit.size != right.unit.size
-        return _Term(total, unit, origins, is_mixed and bool(unit.dimension))
+        is_taken_apart = any(map(self._is_bare, node.parts)) or (node.value == "-" and right.has_offset)
+        has_offset = (left.has_offset or right.has_offset) and not is_taken_apart
+        return _Term(total, unit, origins, is_mixed and bool(unit.dimension), has_offset)
 
     def _product(self, node: Node, left: _Term, right: _Term) -> _Term:
         product = _rebuilt(node, left.node, right.node)
@@ -238,6 +256,13 @@ class _Converter:
         """Only a temperature counted from absolute zero can be multiplied."""
         if self.scale and self.scale.zero and any(term.origins for term in terms):
             raise self.unclear_temperatures(node)
+        if node.value != "abs" and any(term.has_offset for term in terms):
+            text = say(
+                "“{part}” multiplies or divides by a figure in ℃ or ℉. Give a temperature in K, "
+                "or write Δ before the unit of a difference, as in Δ℃.",
+                part=shorten(node.source),
+            )
+            raise Refusal(text, "units")
 
     def _require_alike(self, node: Node, left: _Term, right: _Term) -> None:
         if left.unit.dimension != right.unit.dimension:
