@@ -10,7 +10,6 @@ from django.utils import timezone
 from pypdf import PdfReader, PdfWriter
 
 from accounts import audit
-from accounts import audit
 from accounts.models import STAFF, StoredFile, User
 from certificates import issuing, jobs
 from certificates.models import Batch, BatchItem, Certificate, Status

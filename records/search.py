@@ -54,5 +54,5 @@ def search_records(query: str) -> QuerySet[Record]:
 
 
 def get_record(pk: int) -> Record:
-    related = Record.objects.select_related("instrument", "customer", "technician", "procedure__confirmation")
+    related = Record.objects.select_related("instrument", "customer", "procedure__confirmation")
     return get_object_or_404(related.defer("procedure__source"), pk=pk)

@@ -163,6 +163,8 @@ def size_of(value: Any) -> int:
 
 def work_of(value: Any) -> int:
     """Its size, weighted for long fractions: arithmetic on them slows with the square of their length."""
+    if type(value) is Fraction and not value.denominator >> 255:
+        return 1
     sample = value
     while isinstance(sample, dict | list) and sample:
         sample = next(iter(sample.values())) if isinstance(sample, dict) else sample[-1]

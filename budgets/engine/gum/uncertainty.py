@@ -75,7 +75,7 @@ def total(readings: Sequence[Fraction]) -> Fraction:
 
 
 def spread(readings: Sequence[Fraction]) -> Fraction:
-    if max(x.denominator for x in readings) >= 2**64:  # comparing them needs no common denominator
+    if readings[-1].denominator >> 64:  # comparing long fractions needs no common denominator
         return max(readings) - min(readings)
     whole, denominator = _over_one_denominator(readings)
     return Fraction(max(whole) - min(whole), denominator)

@@ -55,7 +55,7 @@ class Computation:
     def __init__(self, procedure: Procedure) -> None:
         self.procedure = procedure
         self._last: SheetScope | None = None
-        self._opening = Notes()
+        self._opening, self._whole = Notes(), _Work()
         self._points: dict[str, list[_Work]] = {}
         self._sections: dict[str, _Work] = {}
 
@@ -77,7 +77,7 @@ class Computation:
         if scope is None or self._dependence.sections is None or self._shared(sheet) != self._shared(scope.sheet):
             scope = SheetScope(self.procedure, sheet)
             self._opening = Notes(dict(scope.problems), set(scope.entries_read))
-            self._points, self._sections = {}, {}
+            self._whole, self._points, self._sections = _Work(), {}, {}
             return scope
         before = scope.sheet.sections
         changed = {name for name in self.procedure.sections if before.get(name) != sheet.sections.get(name)}
@@ -115,7 +115,10 @@ class Computation:
             conditions.check_prechecks(scope)
         # Only a whole record carries its environment, and only a whole record must give the size.
         is_record = sheet.environment is not None
-        chosen = layout.choose_layout(scope, procedure.layout, is_record) if procedure.layout else None
+        spec = procedure.layout
+        chosen = (
+            self._whole.once("layout", scope, partial(layout.choose_layout, scope, spec, is_record)) if spec else None
+        )
         for name in procedure.sections:
             self._at_each_point(
                 scope, name, "positions", lambda point: layout.check_positions_of(point, chosen, is_record)
