@@ -58,8 +58,6 @@ def _settled(declared: list[tuple[str, str]], part: Callable[[tuple[str, str]], 
 def entered_units(declared: tuple[str, str], unit: str, points: str, needs_points: bool = True) -> tuple[str, str]:
     """What to store for the units that someone has typed or left blank. Raises Refusal at `unit` or `point_unit`."""
     unit = _entered(unit, declared[0], "unit")
-    if not points and declared[1] == declared[0]:
-        return unit, unit
     if not declared[1]:
         if points:
             raise Refusal(say("The procedure gives its points no unit, so leave this blank."), "unit", "point_unit")

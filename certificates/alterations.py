@@ -13,6 +13,7 @@ from accounts.replay import Replay, differing, missing_rows, readable_changes
 from certificates.due import due_date_of
 from certificates.issuing import SERIES_PREFIX
 from certificates.models import Certificate, SealKey
+from certificates.sealing import own_facts_of
 from common.problems import Refusal
 from records.models import Record, Signature, State
 
@@ -35,6 +36,9 @@ def alterations(replay: Replay) -> Iterator[str]:
         logged = _logged(entries) | {"subject": entries and entries[0].subject_name}
         stored = {"SHA-256": key.fingerprint, "subject": key.subject}
         yield from (f"seal key {key}: {fault}" for fault in differing(stored, logged))
+        for name, fact in own_facts_of(key).items():
+            if getattr(key, name) != fact:
+                yield f"seal key {key}: its {name} is {getattr(key, name)}, and the key itself has {fact}"
 
 
 def _logged(entries: list[AuditEntry]) -> dict[str, Any]:

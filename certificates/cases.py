@@ -1,6 +1,6 @@
 """The case on a standard that was out of tolerance: which certificates it touches, and what is done about each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.db.models import Q
@@ -23,19 +23,27 @@ STANDING = (Status.VALID, Status.PENDING)
 
 
 def affected(finding: Finding) -> Certificates:
-    """Those that still stand and used the standard while it was in doubt, and those already decided on.
-
-    The amendment of one that was decided on has been through the release check under that decision.
-    """
+    """Those that still stand and used the standard while it was in doubt, and those already decided on."""
     used = Certificate.objects.filter(snapshot__standards=finding.standard_id)
     in_doubt = used.filter(calibrated_on__range=(finding.since, finding.until or date.max), status__in=STANDING)
-    decided = [decision.record_id for decision in finding.decisions.all()]
-    settled = [decision.record_id for decision in finding.decisions.all() if decision.stands]
-    amendments: list[int] = []
-    while settled := list(Certificate.objects.filter(record__amends__in=settled).values_list("record", flat=True)):
-        amendments += settled
-    wanted = Q(pk__in=in_doubt.exclude(record__in=amendments).values("pk")) | Q(record__in=decided)
-    return Certificate.objects.filter(wanted)
+    decisions = list(finding.decisions.all())
+    undecided = in_doubt.exclude(pk__in=[pk for decision in decisions for pk in _settled_with(decision)])
+    return Certificate.objects.filter(Q(pk__in=undecided.values("pk")) | Q(record__in=[d.record_id for d in decisions]))
+
+
+def _settled_with(decision: CaseDecision) -> Iterator[int]:
+    """The amendments that a decision covers too: all after "no effect", and otherwise those on the new figures."""
+    figures = decision.finding.new_figures
+    later = Certificate.objects.filter(record__amends=decision.record_id).first()
+    while later:
+        if decision.kind == Kind.NO_EFFECT:
+            yield from [later.pk] if decision.stands else []
+        elif figures and any(
+            (one.id, one.certificate) == (figures.standard_id, figures.number)
+            for one in later.snapshot.content.standards
+        ):
+            yield later.pk
+        later = Certificate.objects.filter(replaces=later).first()
 
 
 def _chosen(finding: Finding, ids: Iterable[int]) -> list[Certificate]:
@@ -114,7 +122,8 @@ def outstanding(certificate: Certificate, decision: CaseDecision | None) -> Text
     return None
 
 
-def close(actor: User, finding: Finding, conclusion: str) -> None:
+def close(actor: User, finding: Finding, conclusion: str, was_mistaken: bool = False) -> None:
+    """`was_mistaken` says that the standard was sound after all."""
     actor.require(Role.MANAGER)
     with audit.changing():
         finding.refresh_from_db()
@@ -128,5 +137,5 @@ def close(actor: User, finding: Finding, conclusion: str) -> None:
         if left:
             raise InputError(left[:10])
         finding.closed_on, finding.closed_by = timezone.localdate(), actor
-        finding.conclusion = audit.need_reason(conclusion)
+        finding.conclusion, finding.was_mistaken = audit.need_reason(conclusion), was_mistaken
         audit.save(actor, finding)

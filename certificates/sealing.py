@@ -103,6 +103,17 @@ def unfitness_of(key: SealKey) -> Text | None:
     return seal_keys.unfitness(_opened(bytes(key.pkcs12), _passphrase())[0])
 
 
+def own_facts_of(key: SealKey) -> dict[str, object]:
+    """What its columns should hold, read from the key itself. Nothing for one that cannot be opened."""
+    with suppress(Refusal):
+        certificate = _opened(bytes(key.pkcs12), _passphrase())[0]
+        return {
+            "self_signed": certificate.issuer == certificate.subject,
+            "valid_until": certificate.not_valid_after_utc,
+        }
+    return {}
+
+
 def missing_issuer_of(key: SealKey) -> str | None:
     with suppress(Refusal):  # a key that cannot be opened has a notice of its own
         return seal_keys.missing_issuer(*_opened(bytes(key.pkcs12), _passphrase()))

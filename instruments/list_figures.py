@@ -41,9 +41,14 @@ def in_unit(text: str, unit: str, is_difference: bool = False) -> str:
     match = re.fullmatch(rf"±? ?({_NUMBER}) ?({_UNIT})?", fold(text))
     if not match or re.match(r"[eE][+-]?\d", match[2] or ""):
         return text
-    if (conversion := find_conversion(match[2] or unit, unit)) is None or (match[2] and not unit):
+    if (conversion := find_conversion(match[2] or unit, unit)) is None or _is_relative(match[2], unit):
         raise Refusal(say("“{value}” is not a number in {unit}.", value=shorten(text), unit=unit))
     return plain((conversion.without_offset if is_difference else conversion).decimal(Decimal(match[1])))
+
+
+def _is_relative(own: str | None, unit: str) -> bool:
+    """Beside a value in ppm or mg/kg, 2 % is a share of it."""
+    return bool(own) and (not unit or (own in ("%", "‰") and own != unit))
 
 
 def as_fraction(text: str) -> str:

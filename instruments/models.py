@@ -221,6 +221,7 @@ class Finding(Editable):
     closed_on = models.DateField(_("Closed on"), null=True)
     closed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name=_("Closed by"))
     conclusion = models.TextField(_("Conclusion"), blank=True)
+    was_mistaken = models.BooleanField(_("The standard was sound after all"), default=False)
     # For a finding of release 0.1.0, the audit entry that it was read from.
     entry = models.BigIntegerField(_("Audit entry"), null=True, unique=True)
 

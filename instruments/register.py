@@ -10,11 +10,8 @@ from common.problems import Refusal, stale
 from common.text import say
 from instruments import findings
 from instruments.models import Calibration, Contact, Customer, Instrument, Standard, Study
-from web.forms import require_unchanged
 
 STUDY_APPROVERS = (Role.REVIEWER, Role.SIGNATORY, Role.MANAGER)
-
-STATUS_FIELDS = ("status", "status_since")
 
 
 def save(actor: User, entry: Customer | Instrument | Standard | Calibration, reason: str = "") -> None:
@@ -32,6 +29,11 @@ def add_standard(actor: User, standard: Standard, calibration: Calibration) -> N
         save(actor, calibration)
 
 
+def status_version(standard: Standard) -> str:
+    """Changes with its status, and with each further finding."""
+    return f"{standard.status} {standard.status_since} {standard.findings.count()}"
+
+
 def set_status(
     actor: User, standard: Standard, status: str, since: date | None, reason: str, opened_at: str = ""
 ) -> None:
@@ -40,8 +42,9 @@ def set_status(
     reason, today = audit.need_reason(reason), timezone.localdate()
     with audit.changing():
         standard.refresh_from_db()
-        if status != Standard.Status.OUT_OF_TOLERANCE:  # a finding is never turned away
-            require_unchanged(opened_at, standard, STATUS_FIELDS)
+        # A finding is never turned away.
+        if status != Standard.Status.OUT_OF_TOLERANCE and opened_at not in ("", status_version(standard)):
+            raise stale()
         standard.status = status
         standard.status_since = None if status == Standard.Status.IN_USE else since or today
         audit.save(actor, standard, reason)

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.catalogue import confirmation_of, current_versions, find_version
+from budgets.engine.procedures.declared_units import is_fixed
 from budgets.engine.procedures.language import with_unit
 from budgets.stored_units import declared_units, entered_units
 from instruments.forms import SignedFigure
@@ -98,5 +99,7 @@ class StudyUnitsForm(forms.Form):
 def clean_study_units(form: forms.BaseForm, study: Study) -> None:
     data = form.cleaned_data
     declared = declared_units(find_version(study.procedure_code).definition, study.section, study.field) or ("{}", "{}")
+    is_as_readings = declared[0] == declared[1] and not is_fixed(declared[1])
     with refusals_on(form):
-        data["unit"], data["point_unit"] = entered_units(declared, data["unit"], data["point_unit"])
+        points = data["point_unit"] or (data["unit"] if is_as_readings else "")
+        data["unit"], data["point_unit"] = entered_units(declared, data["unit"], points)

@@ -10,7 +10,7 @@ from rest_framework.test import APIClient
 from accounts import audit
 from api.tokens import create_token
 from calibration_site.demo.laboratory import DATA, Demo
-from tests.support import PASSWORD
+from tests.support import ISSUED, PASSWORD, advance
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=200, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -64,3 +64,8 @@ def pytest_runtest_makereport(item, call):
     if report.skipped:
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture
+def issued(lab, plate):
+    return advance(lab, plate, ISSUED).certificate

@@ -40,6 +40,11 @@ class DecisionForm(forms.Form):
 
 class ClosingForm(forms.Form):
     conclusion = forms.CharField(label=_("Conclusion"), max_length=2000, widget=forms.Textarea({"rows": 3}))
+    was_mistaken = forms.BooleanField(
+        label=_("The standard was sound after all"),
+        required=False,
+        help_text=_("Otherwise an unfinished record of those dates needs the new figures, or must be measured again."),
+    )
 
 
 @allow(*STAFF)
@@ -139,7 +144,7 @@ def close_case(request: Request, pk: int) -> HttpResponse:
     form = ClosingForm(**posted(request))
     if form.is_valid():
         with refusals_on(form):
-            cases.close(request.user, finding, form.cleaned_data["conclusion"])
+            cases.close(request.user, finding, **form.cleaned_data)
             return redirect(finding)
     title = named(_("Close the case"), finding)
     return form_page(request, title, form, submit=_("Close the case"), back=finding.get_absolute_url())

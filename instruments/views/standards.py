@@ -16,7 +16,7 @@ from instruments.forms import CalibrationForm, EntryForm, StandardForm, StatusFo
 from instruments.listing import standard_columns, standing
 from instruments.models import Calibration, Standard
 from web.downloads import file_response
-from web.forms import named, posted, reason_field, refusals_on, version_of
+from web.forms import named, posted, reason_field, refusals_on
 from web.pages import StrOrPromise, containing, form_page, list_page
 
 
@@ -93,7 +93,7 @@ def scan(request: Request, pk: int) -> HttpResponseBase:
 @allow(*STAFF)
 def standard_status(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
-    initial = {"status": found.status, "opened_at": version_of(found, register.STATUS_FIELDS)}
+    initial = {"status": found.status, "opened_at": register.status_version(found)}
     form = StatusForm(initial=initial, **posted(request))
     if form.is_valid():
         with refusals_on(form):

@@ -34,7 +34,8 @@ def fitness(record: Record, standard: Standard, day: date) -> Fitness:
     found = Fitness(calibration)
     findings = [finding for finding in standard.findings.all() if _is_in_doubt(finding, day, calibration)]
     # What became of a standard later must not stop the amendment of an old certificate.
-    was_in_use = record.amends_id and (findings or (standard.status_since or day) > day)
+    goes_by_findings = findings or (standard.status == Standard.Status.OUT_OF_TOLERANCE and standard.findings.all())
+    was_in_use = record.amends_id and (goes_by_findings or (standard.status_since or day) > day)
     if standard.status == Standard.Status.OUT_OF_TOLERANCE and not was_in_use:
         found.object("standard_withdrawn", say("{name} was found out of tolerance.", name=standard))
     elif standard.status == Standard.Status.WITHDRAWN and not was_in_use:
@@ -62,7 +63,7 @@ def _apply(finding: Finding, record: Record, found: Fitness) -> None:
             "standard_in_doubt",
             say("{finding} A manager decides on this in the case {case}.", finding=finding.summary, case=finding),
         )
-    elif kind == CaseDecision.Kind.WITHDRAW or (kind and new_figures is None):
+    elif kind == CaseDecision.Kind.WITHDRAW or (new_figures is None and (kind or not finding.was_mistaken)):
         found.object(
             "standard_in_doubt",
             say(
@@ -70,7 +71,7 @@ def _apply(finding: Finding, record: Record, found: Fitness) -> None:
                 finding=finding.summary,
             ),
         )
-    elif new_figures is None:
+    elif new_figures is None or (finding.was_mistaken and not kind):
         found.object(
             "standard_in_doubt",
             say("{finding} Its case was closed: {conclusion}", finding=finding.summary, conclusion=finding.conclusion),

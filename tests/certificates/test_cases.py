@@ -194,3 +194,36 @@ def test_a_standard_out_of_tolerance_lists_what_depended_on_it(lab, as_):
     assert_prints("".join(page.split()), used.number, used.customer.name)
     assert unused.number not in page
     assert unused.customer.name not in page
+
+
+def test_an_amendment_on_other_figures_comes_back_into_the_case(lab):
+    record, finding = gauge(lab, 10), mark(lab, days(-20))
+    choose(lab, finding, as_found(lab, "0.15"))
+    cases.decide(lab.manager, finding, [record.certificate.pk], "amend", "off")
+    amended = advance(lab, record.amendments.get(), ISSUED).certificate
+    assert amended not in cases.affected(finding)
+    choose(lab, finding, calibrate(lab, lab.standards["pressure"], -2, mpe="2"))
+    assert amended in cases.affected(finding)
+
+
+def test_a_decision_on_a_replaced_certificate_does_not_hide_its_amendment(lab):
+    record = gauge(lab, 10)
+    pending = advance(lab, workflow.amend(lab.manager, record, "x"), "submit check approve").certificate
+    finding = mark(lab, days(-20))
+    cases.decide(lab.manager, finding, [record.certificate.pk], "amend", "off")
+    assert pending in cases.affected(finding)
+
+
+@pytest.mark.parametrize("was_mistaken", [False, True])
+def test_closing_a_case_releases_an_unfinished_record_only_if_the_finding_was_mistaken(lab, was_mistaken):
+    record = lab.draft("indication-error", "gauge", 10)
+    cases.close(lab.manager, mark(lab, days(-20)), "done", was_mistaken)
+    register.set_status(lab.manager, lab.standards["pressure"], "in_use", None, "back")
+    assert ("Measure again" in submission(lab, record)) != was_mistaken
+
+
+def test_narrowing_the_doubt_frees_what_lies_before_it(lab):
+    record, finding = gauge(lab, 10), mark(lab, days(-20))
+    finding.since = days(-5)
+    findings.revise(lab.manager, finding, "dropped on that day")
+    assert submission(lab, workflow.amend(lab.manager, record, "x")) == ""

@@ -32,6 +32,7 @@ ALTERATIONS = {
     "certificates_certificate SET verdict = 'pass'": "its verdict is pass",
     "certificates_certificate SET token = 'x'": "its token is not",
     "certificates_certificate SET raw_record_id = file_id": "its raw_record is",
+    "certificates_sealkey SET self_signed = false": "its self_signed is False",
     "certificates_sealkey SET fingerprint = 'x'": "seal key",
     "records_record SET cells = '{}'": "its cell ",
     "records_record SET remarks = 'x'": "its cell header.remarks is x",

@@ -24,6 +24,10 @@ def _without_angle(unit: Unit) -> Unit:
     return replace(unit, dimension=frozenset(part for part in unit.dimension if part[0] != ANGLE))
 
 
+def _has_angle(written: str) -> bool:
+    return any(name == ANGLE for name, _ in unit_of(written).dimension)
+
+
 def _constant(node: Node) -> Fraction | None:
     """The value of a part that reads no input."""
     return None if set(node.names()) - exact.CONSTANTS.keys() else model.run(node, {}, model.EXACT)
@@ -93,6 +97,8 @@ def _converted(formula: Node, inputs: Units, result: str, is_difference: bool) -
         if not result:
             raise Refusal(say("The model's result has a unit. Give it."), "units")
         raise Refusal(say("With these inputs' units the model does not give {unit}.", unit=result), "units")
+    if result.endswith("Hz") and converter.is_angle(formula) and not set(formula.names()) & exact.CONSTANTS.keys():
+        raise Refusal(say("An angular speed is no frequency. Divide it by 2*pi."), "units")
     if term.origins not in ((0,) if converter.result.zero is None else (0, 1)):
         raise converter.unclear_temperatures(formula)
     factor = term.unit.size / converter.result.size
@@ -112,7 +118,7 @@ def _refuse_conversion_by_hand(formula: Node, factors: list[Fraction]) -> None:
     for node in formula.walk():
         for part in node.parts if node.kind == "binary" and node.value in ("*", "/") else ():
             by_hand = _constant(part)
-            if by_hand and any(_is_close(abs(by_hand), factor) for factor in factors if factor != 1):
+            if by_hand and any(_may_convert(abs(by_hand), factor) for factor in factors if factor != 1):
                 text = say(
                     "The factor {factor} seems to convert a unit by hand. Calibook converts here, so remove it.",
                     factor=shorten(part.source),
@@ -120,8 +126,10 @@ def _refuse_conversion_by_hand(formula: Node, factors: list[Fraction]) -> None:
                 raise Refusal(text, "units")
 
 
-def _is_close(by_hand: Fraction, factor: Fraction) -> bool:
-    """People round a factor such as 6.895, and write π/180 in two steps."""
+def _may_convert(by_hand: Fraction, factor: Fraction) -> bool:
+    """People round a factor such as 6.895, and write one such as π/180 or 10⁶ in two steps."""
+    if (power := abs(math.log10(by_hand))) >= 2 and math.isclose(power, round(power)):
+        return True
     sizes = (factor, 1 / factor, exact.CONSTANTS["pi"] / factor)
     return any(math.isclose(by_hand, size, rel_tol=1e-3) for size in sizes)
 
@@ -196,13 +204,16 @@ class _Converter:
     def _is_bare(self, node: Node) -> bool:
         return not set(node.names()) & self.units.keys()
 
+    def is_angle(self, node: Node) -> bool:
+        return any(_has_angle(self.written[name]) for name in node.names() if name in self.units)
+
     def _sum(self, node: Node, left: _Term, right: _Term) -> _Term:
         """A bare number is in the unit of what it is added to: `t - 20`. Beside % or ppm it is a plain number."""
         for bare, own, other in ((node.parts[0], left, right), (node.parts[1], right, left)):
             if not self._is_bare(bare):
                 continue
             value = _constant(bare)
-            is_whole = not other.unit.dimension and other.unit.size != 1
+            is_whole = not other.unit.dimension and other.unit.size != 1 and not self.is_angle(node)
             if value and (other.is_mixed if not is_whole else abs(value) != 1):
                 text = say(
                     "In “{part}” the unit of {number} is not clear. Make it an input with a unit.",
@@ -229,8 +240,9 @@ class _Converter:
             return replace(right, node=product, origins=right.origins * (_constant(node.parts[0]) or 0))
         self._require_kelvin(node, [left, right])
         unit = left.unit * right.unit ** (1 if node.value == "*" else -1)
-        # In `L * alpha * t + 1` nobody knows the product's unit, unless its second factor has none.
-        is_mixed = left.is_mixed or right.is_mixed or (left.unit.size != 1 != right.unit.size)
+        # In `V/I - 100` nobody wrote the quotient's unit, so the 100 cannot take it.
+        is_derived = unit.size != 1 and unit not in (left.unit, right.unit)
+        is_mixed = left.is_mixed or right.is_mixed or is_derived
         return _Term(product, unit, is_mixed=is_mixed and bool(unit.dimension))
 
     def _power(self, node: Node, terms: list[_Term]) -> _Term:

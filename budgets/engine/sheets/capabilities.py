@@ -33,9 +33,11 @@ def least_uncertainty(scope: Scope, item: str) -> Decimal:
 
 
 def _doubt_spelling(scope: Scope, own: str, needed: str) -> None:
-    if not unit_of(own).is_known or not unit_of(needed).is_known:
-        text = say("The CMC in {own} is not applied, since Calibook cannot convert it to {unit}.", own=own, unit=needed)
-        scope.sheet.report(Problem(code="units", path=f"sections.{scope.name}", text=text, level="warning"))
+    """A CMC is passed over in silence only where it is plainly for another quantity."""
+    if find_conversion(own, needed) or (unit_of(own).is_known and unit_of(own).dimension and unit_of(needed).is_known):
+        return
+    text = say("The CMC in {own} is not applied, since Calibook cannot convert it to {unit}.", own=own, unit=needed)
+    scope.sheet.report(Problem(code="units", path=f"sections.{scope.name}", text=text, level="warning"))
 
 
 def _decimal(number: Fraction) -> Decimal:
@@ -52,4 +54,7 @@ def _to_range(scope: Scope, capability: Capability) -> Conversion | None:
             "The CMC's range is in {unit}, and the procedure gives its points no unit.", unit=capability.point_unit
         )
         raise Refusal(text, "unit", "capabilities")
-    return find_conversion(own, capability.point_unit)
+    if (found := find_conversion(own, capability.point_unit)) is None and not unit_of(capability.point_unit).is_known:
+        text = say("{own} cannot be converted to {unit}.", own=own, unit=capability.point_unit)
+        raise Refusal(say("{name}: {cause}", name="CMC", cause=text), "unit", "capabilities")
+    return found

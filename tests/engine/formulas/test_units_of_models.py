@@ -37,6 +37,7 @@ def document(model, unit, convert=True, **inputs):
         ("(a + b)/2", "K", {"a": "10 ℃", "b": "30 ℃"}, 293.15, math.sqrt(0.5)),
         ("L*k*(t - 20)", "μm", {"L": "1 m", "k": "0.00001 1/K", "t": "22 ℃"}, 20, None),
         ("L*sin(a + b)", "mm", {"L": "100 mm", "a": "29 度", "b": "60 分"}, 50, None),
+        ("a - 1", "°", {"a": "30 °"}, 29, 1),
         ("sqrt(A)", "mm", {"A": "4 cm²"}, 20, 2.5),
         ("pi*r**2*h", "mL", {"r": "10 mm", "h": "1 dm"}, 10 * math.pi, None),
         ("E/S", "pH", {"E": "0.118 V", "S": "59 mV/pH"}, 2, None),
@@ -72,6 +73,10 @@ def test_monte_carlo_runs_the_converted_model():
         ("t + d", "℃", {"t": "20 ℃", "d": "0.1 K"}, "write Δ"),
         ("p*T/S", "kPa", {"p": "100 kPa", "T": "25 ℃", "S": "20 ℃"}, "Give a temperature in K"),
         ("k*(t - 20)", "", {"k": "1 1/K", "t": "73.4 ℉"}, "unit of 20 is not clear"),
+        ("d/L*100", "%", {"d": "10 μm", "L": "100 mm"}, "seems to convert"),
+        ("l + d/1000/1000", "mm", {"l": "50 mm", "d": "215 nm"}, "seems to convert"),
+        ("V/I - 100", "Ω", {"V": "1.001 V", "I": "10 mA"}, "unit of 100 is not clear"),
+        ("w", "Hz", {"w": "314 rad/s"}, "no frequency"),
         ("t + 273.15", "K", {"t": "20 ℃"}, "unit of 273.15 is not clear"),
     ],
 )

@@ -14,7 +14,9 @@ from accounts import audit
 from budgets import catalogue
 from budgets.models import ProcedureSettings, SavedBudget
 from common.numbers import plain
+from common.problems import Refusal
 from instruments import register
+from instruments.list_figures import in_unit
 from instruments.list_import import import_listing
 from instruments.list_reading import read_listing
 from instruments.models import Calibration, Standard, Study
@@ -210,3 +212,20 @@ def test_a_stored_budget_with_a_null_uncertainty_still_opens(lab, as_, api):
     audit.save(lab.technician, budget)
     assert "counts as exact" in text_of(as_("technician").get(budget.get_absolute_url()))
     assert api("technician").get(f"/api/v1/budgets/{budget.pk}/").json()["result"]["value"] == 7
+
+
+def test_the_unit_of_u_is_not_taken_for_that_of_the_points(lab, plate, as_):
+    row = {"item": "temperature.indication_error", "low": "50", "high": "300", "U": "5000", "unit": "mK"}
+    typed = {f"capabilities-{key}": row.get(key, "") for key in (*row, "point_unit", "relative")}
+    as_("manager").post(f"/procedures/{plate.procedure_id}/capabilities/", typed)
+    assert evaluate(plate).outcome.find("temperature.0.indication_error").reported.U == "5.0"
+
+
+def test_a_misspelt_unit_never_drops_a_cmc_in_silence(lab):
+    set_cmc(lab, U="3", unit="kPa", low="0", high="1600", point_unit="KPA")
+    assert "kPa cannot be converted to KPA" in evaluate(gauge(lab)).outcome.errors[0].message
+
+
+def test_a_relative_u_in_a_list_is_not_converted_to_ppm():
+    with pytest.raises(Refusal, match="is not a number in ppm"):
+        in_unit("2%", "ppm", is_difference=True)
