@@ -65,8 +65,26 @@ def _problem(detail: ErrorDetails, path: str) -> Problem:
     elif kind in ("list_type", "tuple_type"):
         text = say("This must be a list.")
     else:
-        text = say("“{value}” is not allowed here: {why}.", value=shorten(detail["input"]), why=detail["msg"])
+        text = _in_own_words(kind, shorten(detail["input"]), context)
     return Problem(code="invalid", path=place, text=text)
+
+
+def _in_own_words(kind: str, value: str, context: dict[str, Any]) -> Text:
+    if kind in ("too_short", "too_long"):
+        if "min_length" in context:
+            return say("This needs at least {limit} entries.", limit=context["min_length"])
+        return say("This takes at most {limit} entries.", limit=context["max_length"])
+    if "ge" in context:
+        return say("{value} is below the lowest allowed, {limit}.", value=value, limit=context["ge"])
+    if "le" in context:
+        return say("{value} is above the highest allowed, {limit}.", value=value, limit=context["le"])
+    if kind.startswith("int_"):
+        return say("“{value}” is not a whole number.", value=value)
+    if kind.startswith("bool_"):
+        return say("“{value}” is neither true nor false.", value=value)
+    if kind.startswith(("string_", "dataclass_")):
+        return say("“{value}” is not a text in quotes.", value=value)
+    return say("“{value}” is not allowed here.", value=value)
 
 
 def decode(content: bytes) -> str:
