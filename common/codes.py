@@ -17,12 +17,12 @@ KnownCode = Literal[
     "example", "no_example", "own_draft", "unknown_procedure", "unknown_version",
     # Sheets
     "both_uncertainties", "check", "dropped_points", "environment", "missing_section", "missing_study", "next_day",
-    "no_layout", "no_study", "not_remeasured", "outside_corrections", "point_count", "precheck_failed", "reading_count",
-    "scatter_above_study", "short_study", "too_many_points", "unapplied_corrections",
+    "no_conclusion", "no_layout", "no_study", "not_remeasured", "outside_corrections", "point_count", "precheck_failed",
+    "reading_count", "scatter_above_study", "short_study", "too_many_points", "unapplied_corrections",
     # The release check
-    "changed_facts", "date_order", "deviation_needed", "future_date", "future_end", "no_glyph", "no_range",
-    "no_specification", "no_unit", "stale_snapshot", "standard_as_found", "standard_expired", "standard_in_doubt",
-    "standard_withdrawn", "study_unfit", "unauthorised", "unconfirmed", "wiring",
+    "changed_facts", "date_order", "deviation_needed", "future_date", "future_end", "no_authorisation", "no_glyph",
+    "no_range", "no_specification", "no_unit", "stale_snapshot", "standard_as_found", "standard_expired",
+    "standard_in_doubt", "standard_withdrawn", "study_unfit", "unauthorised", "unconfirmed", "wiring",
     # Hints to the reviewer
     "beyond_limit", "copied", "jump", "other_procedure", "outlier", "slip",
     # States, signing and issuing

@@ -64,6 +64,7 @@ MOVED = {
 }
 # Old module: the names that went somewhere else than the rest of it.
 SCATTERED = {
+    "budgets.engine.functions": {"FUNCTIONS": "budgets.engine.formulas.library.FUNCTIONS"},
     "budgets.engine.compute": {"USUAL_COUNT": "budgets.engine.sheets.computation.USUAL_COUNT"},
     "records.hints": {"errors_by_point": "records.review.comparable.errors_by_point"},
     "records.sheets": {"Sheet": "builtins.dict", "cell_path": "common.former_names._cell_path"},

@@ -96,6 +96,15 @@ def written_result(figure: str, kind: str, *, powers: bool | None = None, beside
     return written(figure, signed=kind == "error", powers=powers, beside=beside)
 
 
+def written_bounds(lower: str | None, upper: str | None, *, powers: bool | None = None) -> str:
+    """≥ 20, ≤ 4, +0.3/−0.1 around zero, or 18～22."""
+    if lower is None or upper is None:
+        return ("≥ " if upper is None else "≤ ") + written(lower or upper or "0", powers=powers)
+    if Decimal(lower) <= 0 <= Decimal(upper):
+        return f"{written(upper, signed=True, powers=powers)}/{written(lower, powers=powers)}"
+    return f"{written(lower, powers=powers)}～{written(upper, powers=powers)}"
+
+
 def written_limit(figure: str, both_signs: bool, *, powers: bool | None = None) -> str:
     return ("±" if both_signs else "≤ ") + written(figure, powers=powers)
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from budgets.engine.formulas.functions import FUNCTIONS
+from budgets.engine.formulas.library import FUNCTIONS
 from budgets.engine.procedures import language, loading
 from budgets.engine.procedures.examples import run_examples
 from common.schema import Strict

@@ -137,10 +137,11 @@ def _set_up_of(earlier: Record, procedure: Procedure) -> dict[str, str]:
         if earlier.cells.get(path.point_path / "phase") == "as_left":
             return False
         section = procedure.sections[path.section]
-        spec = section.fields.get(path.field)
-        return path.is_point or bool(
-            spec and (path.field in section.heading or spec.kind == "standard" or spec.default or path.last == "kept")
-        )
+        if path.is_point or (spec := section.fields.get(path.field)) is None:
+            return path.is_point
+        is_proposed = spec.default or any(path.field in usual for usual in section.usual)
+        is_picked = spec.kind == "standard" or path.last == "kept"
+        return bool(spec.set_up or path.field in section.heading or is_picked or is_proposed)
 
     cells = all_cells(earlier)
     addresses = Addresses(procedure, cells)

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from budgets.engine.formulas import exact, model
 from budgets.engine.formulas.parsing import Node
+from budgets.engine.formulas.reference import DEFINITIONS
 from common.problems import Refusal
 from common.text import Text, say, shorten
 from common.units import ANGLE, Unit, canonical_unit, find_conversion, unit_of
@@ -180,6 +181,8 @@ class _Converter:
             return self._sum(node, *terms)
         if node.value in ("*", "/"):
             return self._product(node, *terms)
+        if node.value in DEFINITIONS:
+            return self._reference(node, terms)
         self._require_kelvin(node, terms)
         if node.value in ("**", "sqrt"):
             return self._power(node, terms)
@@ -258,6 +261,15 @@ class _Converter:
         if abs(power) <= 12 and power.denominator <= 3 and size**power.denominator == base.unit.size**power.numerator:
             return _Term(_rebuilt(node, base.node, *rest), Unit(dimension, size), is_mixed=base.is_mixed)
         return _Term(_rebuilt(node, self.in_unit(base, _ONE), *rest), Unit(dimension), is_mixed=bool(dimension))
+
+    def _reference(self, node: Node, terms: list[_Term]) -> _Term:
+        definition, arguments = DEFINITIONS[node.value], []
+        for term, part, (written, _, _) in zip(terms, node.parts, definition.parameters.values(), strict=True):
+            unit = unit_of(written)
+            if not self._is_bare(part) and (term.unit.dimension, term.unit.zero) != (unit.dimension, unit.zero):
+                raise Refusal(say("“{part}” needs {unit} here.", part=shorten(node.source), unit=written), "units")
+            arguments.append(term.node if self._is_bare(part) else self.in_unit(term, unit))
+        return _Term(_rebuilt(node, *arguments), unit_of(definition.unit))
 
     def _pure(self, node: Node, term: _Term) -> Node:
         if term.unit.dimension:

@@ -10,16 +10,22 @@ from typing import Any
 
 from scipy.special import fdtri
 
-from budgets.engine.formulas import exact
-from budgets.engine.formulas.values import Absent, StandardInUse, Table, as_number, as_series, each, present
+from budgets.engine.formulas import exact, tables
+from budgets.engine.formulas.values import (
+    Absent,
+    ResultValue,
+    StandardInUse,
+    as_number,
+    as_series,
+    each,
+    present,
+)
 from budgets.engine.gum import uncertainty
-from budgets.engine.gum.standard import interpolate
 from budgets.engine.gum.uncertainty import Uncertainty
 from budgets.engine.procedures.language import LANGUAGE
 from common.numbers import significant
 from common.problems import Problem, Refusal
 from common.text import say
-from common.units import require_conversion
 
 Warn = Callable[[Problem], None]
 
@@ -36,7 +42,7 @@ class Function:
 FUNCTIONS: dict[str, Function] = {}
 
 
-def _define(name: str, call: Callable[..., Any], since: int = 1) -> None:
+def define(name: str, call: Callable[..., Any], since: int = 1) -> None:
     """A function whose first parameter is `warn` is handed the place where warnings go."""
     parameters = dict(inspect.signature(call).parameters)
     warns = parameters.pop("warn", None) is not None
@@ -45,19 +51,19 @@ def _define(name: str, call: Callable[..., Any], since: int = 1) -> None:
     FUNCTIONS[name] = Function(call, least, len(fixed) if len(fixed) == len(parameters) else math.inf, warns, since)
 
 
-def _on_numbers(function: Callable[..., Any], *arguments: Any) -> Any:
+def on_numbers(function: Callable[..., Any], *arguments: Any) -> Any:
     return each(lambda *numbers: exact.bounded(function(*map(as_number, numbers))), *arguments)
 
 
 def _reduce(function: Callable[[list[Fraction]], Any], first: Any, *more: Any) -> Any:
     """A series gives a number, a table one number a channel, and several arguments are compared one by one."""
     if more:
-        return _on_numbers(lambda *numbers: function(list(numbers)), first, *more)
+        return on_numbers(lambda *numbers: function(list(numbers)), first, *more)
     items = list(first.values()) if isinstance(present(first), dict) else first
     if isinstance(items, list) and items and isinstance(items[0], list | dict):
         reduced = [_reduce(function, item) for item in items]
         return dict(zip(first, reduced, strict=True)) if isinstance(first, dict) else reduced
-    return exact.bounded(function(as_series(items)))
+    return exact.bounded(function(as_series([items] if isinstance(items, ResultValue) else items)))
 
 
 def _range(readings: list[Fraction]) -> Fraction:
@@ -77,25 +83,13 @@ def _rows(channels: Any) -> Any:
     return each(lambda *row: list(row), *map(as_series, _as_table(channels).values()))
 
 
-def _lookup(table: Any, x: Any) -> Any:
-    if not isinstance(table, Table):
-        raise Refusal(say("lookup() needs one of the procedure's tables."), "wrong_kind")
-
-    def one(key: Fraction) -> Fraction:
-        if not table.rows[0][0] <= key <= table.rows[-1][0]:
-            raise Refusal(say("{value} is outside the table.", value=significant(key)), "outside_table")
-        return interpolate(table.rows, key)
-
-    return _on_numbers(one, x)
-
-
-def _as_standard(value: Any) -> StandardInUse:
+def as_standard(value: Any) -> StandardInUse:
     if not isinstance(present(value), StandardInUse):
         raise Refusal(say("A standard is needed here."), "wrong_kind")
     return value
 
 
-def _from_standard(used: StandardInUse, ask: Callable[..., Any], *arguments: Any) -> Any:
+def from_standard(used: StandardInUse, ask: Callable[..., Any], *arguments: Any) -> Any:
     """What a standard lacks is reported at the standard. A point outside its corrections is the point's fault."""
     try:
         return ask(*arguments)
@@ -121,29 +115,29 @@ def _position(choose: Callable[..., str], figures: Any) -> str:
 
 
 def _correction(standard: Any, at: Any, channel: Any = None) -> Any:
-    used = _as_standard(standard)
+    used = as_standard(standard)
     if isinstance(channel, dict):
         return {name: _correction(used, _at_position(at, name), name) for name in channel}
-    return _on_numbers(lambda x: _from_standard(used, used.correction, x, _channel(used, channel)), at)
+    return on_numbers(lambda x: from_standard(used, used.correction, x, _channel(used, channel)), at)
 
 
 def _u_correction(standard: Any, at: Any, channel: Any = None) -> Uncertainty:
-    used = _as_standard(standard)
+    used = as_standard(standard)
     if isinstance(channel, dict):
         return max((_u_correction(used, _at_position(at, name), name) for name in channel), key=lambda found: found.u)
-    return _from_standard(used, used.correction_uncertainty, as_number(at), _channel(used, channel))
+    return from_standard(used, used.correction_uncertainty, as_number(at), _channel(used, channel))
 
 
 def _u(warn: Warn, standard: Any, reading: Any = None) -> Uncertainty:
-    used = _as_standard(standard)
+    used = as_standard(standard)
     if not used.standard.is_nominal(used.use) and any(point.correction for point in used.standard.points):
         text = say("{standard} has corrections by point, which this procedure does not apply.", standard=used.label)
         warn(Problem(code="unapplied_corrections", path=used.path, text=text, level="warning"))
-    return _from_standard(used, used.uncertainty, None if reading is None else as_number(reading))
+    return from_standard(used, used.uncertainty, None if reading is None else as_number(reading))
 
 
 def _covers(standard: Any, x: Any) -> Any:
-    used = _as_standard(standard)
+    used = as_standard(standard)
     return each(lambda value: used.standard.range is None or used.covers(as_number(value)), present(x))
 
 
@@ -164,6 +158,9 @@ def _type_a(evaluate: Callable[[list[Fraction]], Uncertainty], readings: Any) ->
 
 def _rep(warn: Warn, readings: Any, study: Any = None) -> Uncertainty:
     count, path = len(as_series(readings)), getattr(readings, "path", "")
+    if isinstance(study, Absent) and count == 1:
+        text = say("One reading shows no scatter. Type a repeatability study, or choose a kept one.")
+        raise Refusal(text, "missing_study", study.path)
     if study is None or isinstance(study, Absent):
         found = _type_a(uncertainty.scatter, readings)
         if count < uncertainty.BESSEL_FROM:
@@ -195,13 +192,6 @@ def _pooled(first: Any, *more: Any) -> Uncertainty:
     return uncertainty.pooled([as_series(group) for group in groups])
 
 
-def _convert(x: Any, source: Any, target: Any, is_difference: bool) -> Any:
-    if not isinstance(present(source), str) or not isinstance(present(target), str):
-        raise Refusal(say("A unit is needed here, in quotes."), "wrong_kind")
-    conversion = require_conversion(source, target, say("The figure"))
-    return _on_numbers(conversion.difference if is_difference else conversion.value, x)
-
-
 def _whole(value: Any) -> int:
     number = as_number(value)
     if number.denominator != 1 or not 1 <= number <= 10**6:
@@ -210,7 +200,7 @@ def _whole(value: Any) -> int:
 
 
 for _name, _function in (exact.FUNCTIONS | {"floor": math.floor, "ceil": math.ceil}).items():
-    FUNCTIONS[_name] = Function(partial(_on_numbers, _function), exact.arity(_name), exact.arity(_name), since=1)
+    FUNCTIONS[_name] = Function(partial(on_numbers, _function), exact.arity(_name), exact.arity(_name), since=1)
 
 _REDUCERS: dict[str, Callable[[list[Fraction]], Any]] = {
     "mean": uncertainty.mean,
@@ -233,9 +223,9 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "position_of_min": lambda figures: _position(min, figures),
     "channel_count": lambda channels: Fraction(len(_as_table(channels))),
     "elapsed": lambda start, end: (as_number(end) - as_number(start)) % 86400,
-    "lookup": _lookup,
+    "lookup": tables.lookup,
     "correction": _correction,
-    "has_corrections": lambda standard: bool(_as_standard(standard).standard.points),
+    "has_corrections": lambda standard: bool(as_standard(standard).standard.points),
     "covers": _covers,
     "expanded": lambda found: 2 * Fraction(significant(_as_uncertainty(found).u)),
     "rep": _rep,
@@ -252,6 +242,4 @@ _OTHERS: dict[str, Callable[..., Any]] = {
     "arcsine": lambda half_width: uncertainty.within(as_number(half_width), "arcsine"),
 }
 for _name, _function in _OTHERS.items():
-    _define(_name, _function)
-_define("convert", lambda x, source, target: _convert(x, source, target, False), since=2)
-_define("convert_difference", lambda x, source, target: _convert(x, source, target, True), since=2)
+    define(_name, _function)

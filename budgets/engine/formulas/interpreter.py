@@ -7,9 +7,21 @@ from itertools import pairwise
 from typing import Any
 
 from budgets.engine.formulas import exact
-from budgets.engine.formulas.functions import FUNCTIONS, Warn
+from budgets.engine.formulas.functions import Warn
+from budgets.engine.formulas.library import FUNCTIONS
 from budgets.engine.formulas.parsing import Node
-from budgets.engine.formulas.values import Absent, Group, StandardInUse, as_number, as_truth, each, present, work_of
+from budgets.engine.formulas.values import (
+    Absent,
+    Group,
+    OwnCall,
+    ResultValue,
+    StandardInUse,
+    as_number,
+    as_truth,
+    each,
+    present,
+    work_of,
+)
 from common.problems import Refusal
 from common.text import say
 
@@ -49,7 +61,11 @@ class Interpreter:
         if node.kind == "logic":
             truths = (as_truth(self.run(part, lookup, warn)) for part in node.parts)
             return all(truths) if node.value == "and" else any(truths)
-        operands = [self.run(part, lookup, warn) for part in node.parts]
+        if node.kind == "call" and node.value == "solve" and node.value not in self._own:
+            equation = OwnCall(lambda *arguments: self._call_own(node.parts[0].value, arguments, warn))
+            operands = [equation, *(self.run(part, lookup, warn) for part in node.parts[1:])]
+        else:
+            operands = [self.run(part, lookup, warn) for part in node.parts]
         if node.kind == "call" and node.value in self._own:
             return each(lambda *arguments: self._call_own(node.value, arguments, warn), *operands)
         try:
@@ -94,7 +110,7 @@ def _compare(sign: str, a: Any, b: Any) -> bool:
 def _attribute(owner: Any, name: str) -> Any:
     if isinstance(owner, Absent):
         return owner
-    if not isinstance(owner, Group | StandardInUse):
+    if not isinstance(owner, Group | StandardInUse | ResultValue):
         raise Refusal(say("This has no part named “{name}”.", name=name), "wrong_kind")
     return owner.get(name)
 

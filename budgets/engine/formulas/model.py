@@ -1,12 +1,13 @@
 """Measurement models: formulas of single numbers, which run on fractions, uncertain numbers and arrays alike."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from budgets.engine.formulas import exact
 from budgets.engine.formulas.parsing import Node
+from budgets.engine.formulas.reference import DEFINITIONS, require_within
 from common.problems import Refusal, with_suggestion
 from common.text import say, shorten
 
@@ -21,6 +22,9 @@ class Arithmetic:
 
 EXACT = Arithmetic(Fraction, exact.OPERATORS, exact.FUNCTIONS, exact.bounded)
 
+_ARITIES = {name: exact.arity(name) for name in exact.FUNCTIONS}
+_ARITIES |= {name: len(definition.parameters) for name, definition in DEFINITIONS.items()}
+
 
 def unknown_name(name: str, known: Collection[str]) -> Refusal:
     return Refusal(with_suggestion(say("The name “{name}” is not known.", name=name), name, known), "unknown_name")
@@ -30,14 +34,14 @@ def faults(model: Node, inputs: Collection[str]) -> list[Refusal]:
     """Everything that stops a formula from being a model over these inputs."""
     found = [unknown_name(name, inputs) for name in model.names() if name not in inputs and name not in exact.CONSTANTS]
     for node in model.walk():
-        if node.kind == "call" and node.value not in exact.FUNCTIONS:
+        if node.kind == "call" and node.value not in _ARITIES:
             text = say(
                 "A model cannot use the function “{name}”. It can use {known}.",
                 name=node.value,
-                known=", ".join(sorted(exact.FUNCTIONS)),
+                known=", ".join(sorted(_ARITIES)),
             )
             found.append(Refusal(text, "unknown_name"))
-        elif node.kind == "call" and len(node.parts) != exact.arity(node.value):
+        elif node.kind == "call" and len(node.parts) != _ARITIES[node.value]:
             found.append(Refusal(say("“{part}” has the wrong number of arguments.", part=shorten(node.source))))
         elif node.kind not in ("number", "name", "negate", "binary", "call"):
             found.append(Refusal(say("“{part}” is not arithmetic.", part=shorten(node.source)), "not_arithmetic"))
@@ -53,8 +57,19 @@ def run(node: Node, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
     operands = [run(part, values, arithmetic) for part in node.parts]
     if node.kind == "negate":
         return -operands[0]
+    if node.kind == "call" and node.value in DEFINITIONS:
+        return defined(node.value, operands, arithmetic)
     operation = (arithmetic.operators if node.kind == "binary" else arithmetic.functions)[node.value]
     try:
         return arithmetic.checked(operation(*operands))
     except Refusal as refusal:
         raise exact.located(refusal, node.source) from None
+
+
+def defined(name: str, arguments: Sequence[Any], arithmetic: Arithmetic = EXACT) -> Any:
+    """The value of a reference function."""
+    definition = DEFINITIONS[name]
+    for argument, (unit, low, high) in zip(arguments, definition.parameters.values(), strict=True):
+        if isinstance(argument, Fraction):
+            require_within(name, argument, low, high, unit)
+    return run(definition.formula, dict(zip(definition.parameters, arguments, strict=True)), arithmetic)

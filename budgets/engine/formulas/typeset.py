@@ -56,7 +56,8 @@ def _call(function: str, arguments: str) -> str:
         return rf"\sqrt{{{arguments}}}"
     if function == "abs":
         return rf"\left|{arguments}\right|"
-    return rf"\mathrm{{{'ln' if function == 'log' else function}}}\left({arguments}\right)"
+    name = {"log": "ln"}.get(function, function).replace("_", r"\_")
+    return rf"\mathrm{{{name}}}\left({arguments}\right)"
 
 
 def freedom(dof: float | None) -> str:

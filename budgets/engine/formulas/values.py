@@ -7,6 +7,7 @@ from typing import Any
 
 from budgets.engine.gum.standard import Standard
 from budgets.engine.gum.uncertainty import Uncertainty
+from common.numbers import significant
 from common.problems import Refusal
 from common.standards import Use
 from common.text import Text, say
@@ -95,7 +96,39 @@ class StandardInUse:
 
 @dataclass(frozen=True)
 class Table:
-    rows: list[tuple[Fraction, Fraction]]
+    """A cell is a number or a text. Without `columns` it has two, of numbers."""
+
+    rows: list[Any]
+    columns: tuple[str, ...] = ()
+
+
+class ResultValue(Fraction):
+    """A result's exact value. `budget` works out its uncertainty, for a formula that asks."""
+
+    budget: Callable[[], Any]
+
+    def get(self, key: str) -> Fraction:
+        if key not in RESULT_KEYS:
+            raise Refusal(say("This has no part named “{name}”.", name=key), "wrong_kind")
+        result = self.with_uncertainty()
+        return Fraction(result.reported.U) if key == "U" else Fraction(significant(result.u, 12))
+
+    def with_uncertainty(self) -> Any:
+        if (result := self.budget()) is None or result.lacks_study:
+            raise Skipped
+        if result.u is None:
+            raise Refusal(say("{name} has no uncertainty.", name=result.label), "wrong_kind")
+        return result
+
+
+@dataclass(frozen=True)
+class OwnCall:
+    """One of the procedure's functions, named as an argument."""
+
+    call: Callable[..., Any]
+
+
+RESULT_KEYS = ("u", "U")
 
 
 STANDARD_KEYS = {

@@ -1,9 +1,10 @@
 """An uncertainty budget: a model, its inputs and their components, combined into uc and U."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import BaseModel, Field, computed_field, model_validator
 
@@ -20,6 +21,7 @@ from common.text import Text, say
 class Coverage(Strict):
     k: Positive | None = None
     p: Positive | None = None
+    from_distribution: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -27,6 +29,8 @@ class Coverage(Strict):
             raise Refusal(say("Give k or p, not both."))
         if self.p is not None and not Decimal("0.5") <= self.p <= Decimal("0.9999"):
             raise Refusal(say("p is a probability from 0.5 to 0.9999, such as 0.95."), path="p")
+        if self.from_distribution and self.p is None:
+            raise Refusal(say("from_distribution needs p."), path="from_distribution")
         return self
 
 
@@ -73,6 +77,7 @@ class Budget(BaseModel):
     dof: float | None = None
     k: float | None = None
     p: float | None = None
+    shape: Literal["rectangle", "trapezoid"] | None = None  # of the distribution that k was taken from
     U: float | None = None
     reported: Reported
     rounding: Text | None = None
@@ -124,9 +129,24 @@ def evaluate(
     budget.u, budget.dof = propagation.combine(terms, budget.correlations_by_index())
     budget.p = None if coverage.p is None else float(coverage.p)
     budget.k = float(coverage.k or 2) if budget.p is None else propagation.coverage_factor(budget.p, budget.dof)
+    if coverage.from_distribution and budget.p:
+        _take_k_from_rectangles(budget, budget.p)
     budget.U = float(model.EXACT.checked(budget.k * budget.u))
     budget.reported = report(value, budget.U, rounding, floor)
     return budget, _flatness(budget, formula) + _mixed_freedom(budget)
+
+
+def _take_k_from_rectangles(budget: Budget, p: float) -> None:
+    """After EA-4/02, S9.14 and S10.13: where all else is at most 0.3 of the largest one or two rectangles."""
+    used = sorted((c for c in budget.components if c.used and c.contribution), key=lambda c: -c.contribution)
+    for count in () if budget.correlations else (2, 1):
+        largest, rest = ([c.contribution for c in part] for part in (used[:count], used[count:]))
+        are_rectangles = len(largest) == count and all(c.distribution == "rectangular" for c in used[:count])
+        if are_rectangles and math.hypot(*rest) <= 0.3 * math.hypot(*largest):
+            edge = (largest[0] - sum(largest[1:])) / sum(largest)  # the trapezoid's top over its base
+            reach = p * (1 + edge) / 2 if edge > p / (2 - p) else 1 - math.sqrt((1 - p) * (1 - edge**2))
+            budget.k, budget.shape = reach / math.sqrt((1 + edge**2) / 6), "trapezoid" if count == 2 else "rectangle"
+            return
 
 
 def _has_factors(converted: Node, formula: Node) -> bool:

@@ -39,6 +39,23 @@ def decide(rule: Rule, value: Fraction, limit: Fraction | None, expanded: Fracti
     return "fail" if rule == "guard-band" or error >= limit + expanded else "undecided"
 
 
+def band_between(rule: Rule, low: Fraction | None, high: Fraction | None, expanded: Fraction) -> Fraction:
+    """The guard band of a lower limit, an upper one or both. With one alone, no U is small enough to be ignored."""
+    return guard_band(rule, Fraction(0) if low is None or high is None else (high - low) / 2, expanded)
+
+
+def decide_between(
+    rule: Rule, value: Fraction, low: Fraction | None, high: Fraction | None, expanded: Fraction | None
+) -> Verdict | None:
+    if rule == "none":
+        return None
+    band = band_between(rule, low, high, expanded or Fraction(0))
+    inside = min(sign * (value - limit) for sign, limit in ((1, low), (-1, high)) if limit is not None)
+    if inside >= band:
+        return "pass"
+    return "undecided" if rule == "jjf1094" and inside > -band else "fail"
+
+
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
     present = set(verdicts)
     return next((verdict for verdict in VERDICTS if verdict in present), None)

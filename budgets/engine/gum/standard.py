@@ -1,6 +1,7 @@
 """A measurement standard as a sheet carries it: its value, its corrections and its uncertainty."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Self
 
@@ -13,6 +14,7 @@ from common.problems import Refusal
 from common.schema import NonNegative, Number, Positive, Strict
 from common.standards import Use, choose_use
 from common.text import say
+from common.units import find_conversion
 
 
 class CalibratedPoint(Strict):
@@ -24,6 +26,33 @@ class CalibratedPoint(Strict):
 
     def uncertainty(self) -> Uncertainty:
         return uncertainty.normal(Fraction(self.U), Fraction(self.k))
+
+
+class SpecifiedRange(Strict):
+    """For one function, up to `high`: ±(`ppm` of the output + `floor`). `U` is its certificate's, at k = 2."""
+
+    function: str
+    high: Positive
+    unit: str
+    frequency_low: NonNegative | None = None
+    frequency_high: NonNegative | None = None
+    ppm: NonNegative = Decimal(0)
+    floor: NonNegative = Decimal(0)
+    U: NonNegative | None = None
+
+    def limit_at(self, x: Fraction, factor: Fraction) -> Fraction:
+        return Fraction(self.ppm) / 10**6 * abs(x) + Fraction(self.floor) * factor
+
+    def holds_at(self, hertz: Fraction | None) -> bool:
+        low, high = self.frequency_low, self.frequency_high
+        if hertz is None:
+            return not low
+        return (low is None or low <= hertz) and (high is None or hertz <= high)
+
+
+class Property(Strict):
+    value: Number
+    unit: str = ""
 
 
 class Standard(Strict):
@@ -41,6 +70,8 @@ class Standard(Strict):
     drift: NonNegative | None = None
     range: tuple[Number, Number] | None = None
     points: list[CalibratedPoint] = []
+    specification: list[SpecifiedRange] = []
+    properties: dict[str, Property] = {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -89,6 +120,20 @@ class Standard(Strict):
         found = point.uncertainty()
         found.method = say("{method}, at the calibrated point {at}", method=found.method, at=plain(point.at))
         return found
+
+    def specified(
+        self, function: str, x: Fraction, unit: str, hertz: Fraction | None
+    ) -> tuple[SpecifiedRange, Fraction]:
+        """The lowest range that holds `x`, and the factor from its unit to `unit`. Where two meet, the wider limit."""
+        fitting = []
+        for row in self.specification:
+            conversion = find_conversion(row.unit, unit) if row.function.casefold() == function.casefold() else None
+            if conversion and row.holds_at(hertz) and abs(x) <= conversion.difference(Fraction(row.high)):
+                fitting.append((row, conversion.factor))
+        if not fitting:
+            place = f"{function} {significant(x)} {unit}" + (f", {significant(hertz)} Hz" if hertz else "")
+            raise Refusal(say("Its specification does not cover {place}.", place=place), "outside_corrections")
+        return min(fitting, key=lambda pair: (Fraction(pair[0].high) * pair[1], -pair[0].limit_at(x, pair[1])))
 
     def _neighbours(self, at: Fraction, channel: str | None) -> list[CalibratedPoint]:
         """The calibrated points on either side, or the one at `at`. Never an extrapolation."""

@@ -2,17 +2,19 @@
 
 import keyword
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, RootModel, model_validator
 
 from budgets.engine.formulas.parsing import Node, parse
 from budgets.engine.gum.budget import Coverage
 from budgets.engine.gum.decisions import Rule
 from budgets.engine.gum.rounding import Rounding
-from common.problems import Level, Refusal
-from common.schema import Label, Number, Positive, Strict
+from common.numbers import parse_decimal
+from common.problems import InputError, Level, Refusal
+from common.schema import Label, M, Number, Positive, Strict, validate
 from common.standards import Use
 from common.text import Text, say, shorten
 
@@ -60,6 +62,15 @@ def channel_name(name: str) -> str:
 Formula = Annotated[Node, PlainValidator(_formula)]
 Name = Annotated[str, AfterValidator(_name)]
 ChannelName = Annotated[str, AfterValidator(channel_name)]
+
+
+def _default(written: Any) -> Any:
+    if isinstance(written, bool) or not isinstance(written, str | int):
+        raise Refusal(say("This is one number, or one text in quotes."))
+    return written
+
+
+Single = Annotated[str | int, PlainValidator(_default)]
 Decimals = Annotated[int, Field(ge=0, le=15)]
 
 
@@ -80,13 +91,17 @@ class FieldSpec(Strict):
     unit: str = ""
     help: Label | None = None
     optional: bool = False
-    default: str | int | None = None
+    default: Single | None = None
     min: Number | None = None
     max: Number | None = None
     choices: dict[str, Label] = {}
     count: Formula | None = None
     interval: Positive | None = None
     channels: list[ChannelName] = []
+    channel_count: Formula | None = None
+    group: Name | None = None
+    set_up: bool = False
+    print: bool = False
     use: Use = "certified"
     combine: bool = False
     ramp: Ramp | None = None
@@ -124,6 +139,7 @@ class Value(Strict):
     """An intermediate value. With a label it is printed on the record."""
 
     formula: Formula
+    scope: Literal["point", "section"] = "point"
     label: Label | None = None
     unit: str = ""
     decimals: Decimals | None = None
@@ -132,6 +148,7 @@ class Value(Strict):
 class ComponentSpec(Strict):
     source: Label
     u: Formula
+    type: Literal["A", "B"] | None = None
     larger_of: Name | None = None
     dof: Annotated[Number, Field(ge=0.5)] | None = None
     when: Formula | None = None
@@ -142,6 +159,33 @@ class InputSpec(Strict):
     value: Formula
     unit: str = ""
     components: list[ComponentSpec] = []
+
+
+class Bounds(Strict):
+    """A limit that is not the same on both sides."""
+
+    min: Formula | None = None
+    max: Formula | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min is None and self.max is None:
+            raise Refusal(say("A limit has a min, a max or both."))
+        return self
+
+
+def _limit(written: Any) -> Node | Bounds:
+    if isinstance(written, list):
+        raise Refusal(say("Write a lower and an upper limit as {example}.", example="{ min = -0.1, max = 0.3 }"))
+    return _part(Bounds, written) if isinstance(written, dict) else _formula(written)
+
+
+def _part(kind: type[M], written: Any) -> M:
+    """For a key that has two forms."""
+    try:
+        return validate(kind, written)
+    except InputError as error:
+        raise Refusal(error.problems[0].text, error.problems[0].code, error.problems[0].path) from None
 
 
 class ResultSpec(Strict):
@@ -157,11 +201,14 @@ class ResultSpec(Strict):
     inputs: dict[Name, InputSpec] = {}
     correlations: list[tuple[Name, Name, Number]] = []
     simultaneous: list[Name] = []
-    limit: Formula | None = None
+    limit: Annotated[Node | Bounds, PlainValidator(_limit)] | None = None
+    limit_when: Formula | None = None
+    each: Name | None = None
     rounding: Rounding | None = None
     coverage: Coverage | None = None
     decimals: Decimals | None = None
     relative_to: Formula | None = None
+    print_relative: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -169,7 +216,18 @@ class ResultSpec(Strict):
             raise Refusal(say("A result has exactly one of value, model and largest."))
         if (self.model is not None) != any(item.components for item in self.inputs.values()):
             raise Refusal(say("A model needs inputs with uncertainty components, and inputs need a model."))
+        if self.print_relative and not (self.relative_to and self.model):
+            raise Refusal(say("A relative U needs a model, and relative_to."), path="print_relative")
+        if self.each and self.is_whole_section:
+            raise Refusal(say("A result for each channel belongs to a point, not to the section."), path="each")
         return self
+
+    @property
+    def limits(self) -> dict[str, Node]:
+        """Its limit's formulas, by their keys in the file."""
+        if isinstance(self.limit, Bounds):
+            return {f"limit.{side}": formula for side, formula in self.limit if formula}
+        return {"limit": self.limit} if self.limit else {}
 
     @property
     def is_whole_section(self) -> bool:
@@ -181,6 +239,34 @@ class CertificateLayout(Strict):
 
     style: Literal["items", "points"] = "points"
     show: list[Name] | None = None
+    compact: bool = False
+    chart: Name | None = None
+
+
+class Sentence(Strict):
+    """`{name}` in its text stands for a figure of the whole section."""
+
+    text: Label
+    when: Formula | None = None
+
+
+class ListingColumn(Strict):
+    label: Label
+    formula: Formula
+    unit: str = ""
+    decimals: Decimals
+
+
+class Listing(Strict):
+    """A generated table: its columns at each step of the variable `of`."""
+
+    title: Label
+    when: Formula | None = None
+    of: Name
+    start: Formula
+    end: Formula
+    step: Formula
+    columns: Annotated[list[ListingColumn], Field(min_length=1, max_length=12)]
 
 
 class Section(Strict):
@@ -192,12 +278,14 @@ class Section(Strict):
     max_points: Annotated[int, Field(ge=1, le=MAX_POINTS)] = MAX_POINTS
     at: Formula | None = None
     heading: list[Name] = []
-    usual: list[dict[Name, str | int]] = []
+    usual: list[dict[Name, Single]] = []
     fields: Annotated[dict[Name, FieldSpec], Field(min_length=1)]
     values: dict[Name, Value] = {}
     checks: list[Check] = []
     results: Annotated[dict[Name, ResultSpec], Field(min_length=1)]
     certificate: CertificateLayout = CertificateLayout()
+    sentences: list[Sentence] = []
+    listings: list[Listing] = []
 
     @property
     def has_grid(self) -> bool:
@@ -212,6 +300,16 @@ class Section(Strict):
     def printed(self) -> list[str]:
         """The fields, values and results that a certificate shows."""
         return self.certificate.show or [*self.heading, *self.results]
+
+    def is_whole(self, name: str) -> bool:
+        """Whether a value or a result is one for the whole section."""
+        if name in self.values:
+            return self.values[name].scope == "section"
+        return name in self.results and self.results[name].is_whole_section
+
+    def varies_by_point(self, unit: str) -> bool:
+        """Whether each point chooses this unit for itself."""
+        return "{" in unit and any(name in self.fields for name in re.findall(r"\{(\w+)\}", unit))
 
     def derivation(self, formula: str) -> list[str]:
         """A formula, then the definition of each value that it rests on. A field or a number needs no explaining."""
@@ -241,6 +339,16 @@ class Limits(Strict):
 class Environment(Strict):
     temperature: Limits = Limits()
     humidity: Limits = Limits()
+    pressure: Limits | None = None  # with it, a record asks for the air pressure
+
+
+def _place(written: Any) -> tuple[Decimal, ...]:
+    if not isinstance(written, list | tuple) or len(written) not in (2, 3):
+        raise Refusal(say("A position is [x, y], or [x, y, level]."))
+    return tuple(map(parse_decimal, written))
+
+
+Place = Annotated[tuple[Decimal, ...], PlainValidator(_place)]
 
 
 class LayoutClass(Strict):
@@ -248,7 +356,8 @@ class LayoutClass(Strict):
     label: Label
     when: Formula
     applies: Formula | None = None
-    points: Annotated[dict[ChannelName, tuple[Number, Number]], Field(min_length=1)]
+    points: Annotated[dict[ChannelName, Place], Field(min_length=1)]
+    groups: dict[Name, list[ChannelName]] = {}
 
 
 class LayoutSpec(Strict):
@@ -258,7 +367,46 @@ class LayoutSpec(Strict):
     width: Formula
     height: Formula
     unit: str = ""
+    levels: list[Label] = []
+    print: bool = False
     classes: Annotated[list[LayoutClass], Field(min_length=1)]
+
+
+class NamedTable(Strict):
+    columns: Annotated[list[str], Field(min_length=2)]
+    rows: Annotated[list[list[Single]], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for index, row in enumerate(self.rows):
+            if len(row) != len(self.columns):
+                text = say(
+                    "This row has {found} cells, and there are {asked} columns.",
+                    found=len(row),
+                    asked=len(self.columns),
+                )
+                raise Refusal(text, path=f"rows.{index}")
+        return self
+
+
+class _Pairs(RootModel[Annotated[list[tuple[Number, Number]], Field(min_length=2)]]):
+    pass
+
+
+def _table(written: Any) -> list[tuple[Decimal, Decimal]] | NamedTable:
+    if isinstance(written, dict):
+        return _part(NamedTable, written)
+    if isinstance(written, list) and any(isinstance(row, list) and len(row) > 2 for row in written):
+        example = '{ columns = ["range", "ppm", "floor"], rows = [[0.33, 20, 1]] }'
+        raise Refusal(say("A table of more than two columns names them: {example}", example=example))
+    return _part(_Pairs, written).root
+
+
+class Verification(Strict):
+    """With it, a record may be a verification. `{name}` in the conclusion stands for an instrument field."""
+
+    months: Annotated[int, Field(ge=1, le=120)]
+    conclusion: Label = say("Pass")
 
 
 class OwnFunction(Strict):
@@ -287,6 +435,8 @@ class Procedure(Strict):
     title: Label
     document: Label
     document_on_record: bool = False
+    quantity: Label | None = None
+    verification: Verification | None = None
     convert_units: bool = False
     assumptions: list[Label] = []
     conditions: list[Label] = []
@@ -299,7 +449,7 @@ class Procedure(Strict):
     print_prechecks: bool = False
     instrument: dict[Name, FieldSpec] = {}
     standards: dict[Name, Role] = {}
-    tables: dict[Name, Annotated[list[tuple[Number, Number]], Field(min_length=2)]] = {}
+    tables: dict[Name, Annotated[list[tuple[Decimal, Decimal]] | NamedTable, PlainValidator(_table)]] = {}
     functions: dict[Name, OwnFunction] = {}
     layout: LayoutSpec | None = None
     sections: Annotated[dict[Name, Section], Field(min_length=1)]
@@ -314,6 +464,11 @@ class Procedure(Strict):
 def fill_unit(unit: str, instrument: dict[str, Any]) -> str:
     """A unit may be chosen on the record: `{unit}` stands for the instrument field of that name."""
     return re.sub(r"\{(\w+)\}", lambda match: str(instrument.get(match[1]) or ""), unit) if "{" in unit else unit
+
+
+def point_choices(section: Section, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """The texts and choices of one point, any of which may name its unit."""
+    return {name: typed.get(name) or spec.default for name, spec in section.of_kind("text", "choice")}
 
 
 def with_unit(name: str, unit: str) -> str:

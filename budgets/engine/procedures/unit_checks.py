@@ -23,7 +23,10 @@ def converted_model(result: ResultSpec, fill: Fill) -> dimensions.Converted:
 
 def unit_doubts(procedure: Procedure, section: Section, result: ResultSpec, fill: Fill) -> Iterator[tuple[str, Text]]:
     """Each key of the result at which units plainly disagree, and how."""
-    passed = {"value": (result.value, result.unit), "limit": (result.limit, result.unit)}
+    passed = {
+        "value": (result.value, result.unit),
+    }
+    passed |= {key: (formula, result.unit) for key, formula in result.limits.items()}
     passed |= {f"inputs.{name}.value": (item.value, item.unit) for name, item in result.inputs.items()}
     for key, (formula, needed) in passed.items():
         own = fill(declared_unit(formula, procedure, section))

@@ -15,7 +15,7 @@ from common.units import Conversion, find_conversion, unit_of
 def least_uncertainty(scope: Scope, item: str) -> Decimal:
     """For one of the section's results, in its unit. Where ranges meet or overlap, the larger holds."""
     sheet, floors = scope.sheet, [Decimal(0)]
-    result_unit = sheet.unit(scope.section.results[item].unit)
+    result_unit = scope.unit(scope.section.results[item].unit)
     for capability in sheet.sheet.capabilities:
         if capability.item != f"{scope.name}.{item}":
             continue
@@ -49,7 +49,7 @@ def _to_range(scope: Scope, capability: Capability) -> Conversion | None:
     is_everywhere = capability.low is None and capability.high is None and not capability.relative
     if is_everywhere or not capability.point_unit or not scope.section.at:
         return Conversion()
-    if not (own := scope.sheet.unit(point_unit(scope.sheet.procedure, scope.name))):
+    if not (own := scope.unit(point_unit(scope.sheet.procedure, scope.name))):
         text = say(
             "The CMC's range is in {unit}, and the procedure gives its points no unit.", unit=capability.point_unit
         )

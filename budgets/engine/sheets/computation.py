@@ -11,12 +11,13 @@ from budgets.engine.gum.rounding import Rounding
 from budgets.engine.procedures.dependence import Dependence, dependence_of
 from budgets.engine.procedures.language import MAX_POINTS, Check, Procedure
 from budgets.engine.sheets import conditions, layout
-from budgets.engine.sheets.outcome import ENGINE_VERSION, Outcome, Result
+from budgets.engine.sheets.outcome import ENGINE_VERSION, Outcome, Result, SectionTexts
 from budgets.engine.sheets.point_figures import point_figures
 from budgets.engine.sheets.results import Settings, compute_result, exact_value
 from budgets.engine.sheets.scope import Notes, PointScope, Scope, SectionScope, SheetScope
 from budgets.engine.sheets.sheet import Sheet
-from budgets.engine.sheets.verdict import sheet_verdict
+from budgets.engine.sheets.texts import section_texts
+from budgets.engine.sheets.verdict import conclude_verification, drop_what_is_undone, sheet_verdict
 from common.problems import InputError, Problem, Refusal
 from common.schema import validate
 from common.text import say
@@ -95,7 +96,7 @@ class Computation:
     def _shared(self, sheet: Sheet) -> list[object]:
         """All that any point may depend on."""
         room = sheet.environment if self._dependence.reads_the_room else sheet.environment is None
-        apart = ("sections", "prechecks", "environment", "environment_limits")
+        apart = ("sections", "kind", "months", "prechecks", "environment", "environment_limits")
         return [
             room,
             sheet.sections.keys() - self.procedure.sections.keys(),
@@ -105,6 +106,8 @@ class Computation:
     def _outcome(self, scope: SheetScope) -> Outcome:
         procedure, sheet = self.procedure, scope.sheet
         settings = Settings(sheet.decision_rule or procedure.decision_rule, _rounding_overrides(scope))
+        scope.settings = settings
+        scope.forget_sections()
         for name in procedure.sections:
             self._read_section(scope, name)
         if not any(sheet.sections.values()):
@@ -125,11 +128,14 @@ class Computation:
             )
 
         at_points, results = {}, []
+        texts: dict[str, SectionTexts] = {}
         for name in procedure.sections:
             at_points[name] = self._at_each_point(scope, name, "results", lambda point: _point_results(point, settings))
             whole = partial(_section_results, scope, name, at_points[name], settings)
             results += [result for own in at_points[name] for result in own or ()]
-            results += self._sections.setdefault(name, _Work()).once("results", scope, whole)
+            overall, own_texts = self._sections.setdefault(name, _Work()).once("results", scope, whole)
+            results += overall
+            texts |= {name: own_texts} if own_texts.sentences or own_texts.listings else {}
         figures = {
             name: self._at_each_point(
                 scope, name, "figures", lambda p: point_figures(p, at_points[p.name][p.index or 0] or [])
@@ -142,11 +148,20 @@ class Computation:
             for name, section in procedure.sections.items()
             for key, spec in section.of_kind("series", "channels")
         }
+        positions = {
+            f"{name}.{key}": layout.positions_of(scope, spec, chosen)
+            for name, section in procedure.sections.items()
+            for key, spec in section.of_kind("channels")
+        }
+        if sheet.ends_early:
+            drop_what_is_undone(scope)
+        verdict = sheet_verdict(scope, results)
+        conclusion = conclude_verification(scope, settings.rule, verdict)
         return Outcome(
             procedure=procedure.code,
             version=procedure.version,
             results=results,
-            verdict=sheet_verdict(scope, results),
+            verdict=verdict,
             decision_rule=settings.rule,
             warnings=[problem for problem in scope.problems if problem.level != "error"],
             errors=[problem for problem in scope.problems if problem.level == "error"],
@@ -154,6 +169,10 @@ class Computation:
             counts=counts,
             layout=chosen,
             standards_used=used,
+            positions=positions,
+            texts=texts,
+            kind=sheet.kind or "calibration",
+            conclusion=conclusion,
             engine=ENGINE_VERSION,
         )
 
@@ -205,19 +224,20 @@ def _point_results(point: PointScope, settings: Settings) -> list[Result] | None
 
 def _section_results(
     scope: SheetScope, name: str, at_points: list[list[Result] | None], settings: Settings
-) -> list[Result]:
-    """Those of the whole section, for each phase."""
-    if any(own is None for own in at_points):
-        return []
+) -> tuple[list[Result], SectionTexts]:
+    """Those of the whole section, for each phase. Its texts are of the state in which the instrument was left."""
+    if not at_points or any(own is None for own in at_points):
+        return [], SectionTexts()
     points, earlier = scope.points[name], [result for own in at_points for result in own or ()]
     results: list[Result] = []
     for phase in dict.fromkeys(point.phase for point in points):
-        whole = SectionScope(scope, name, [point for point in points if point.phase == phase])
+        whole = scope.whole(name, phase)
         for check in whole.section.checks:
             if check.scope == "section":
                 _run_check(scope, whole, check, whole.path)
         results += _results(whole, settings, earlier + results)
-    return results
+    last = max(points, key=lambda point: point.phase == "as_left").phase
+    return results, section_texts(scope.whole(name, last), results)
 
 
 def _results(scope: Scope, settings: Settings, earlier: list[Result]) -> list[Result]:
@@ -225,7 +245,8 @@ def _results(scope: Scope, settings: Settings, earlier: list[Result]) -> list[Re
     for item, spec in scope.section.results.items():
         if spec.is_whole_section == isinstance(scope, SectionScope):
             with scope.sheet.reporting(scope.place), scope.working_out(item):
-                results.extend(filter(None, [compute_result(scope, item, settings, earlier + results)]))
+                for own in scope.channels(spec.each) if spec.each and isinstance(scope, PointScope) else [scope]:
+                    results.extend(filter(None, [compute_result(own, item, settings, earlier + results)]))
     return results
 
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from budgets.engine.procedures.language import Environment, Limits
 from budgets.engine.sheets.scope import SheetScope
-from budgets.engine.sheets.sheet import AMBIENT, EnvironmentLog
+from budgets.engine.sheets.sheet import AMBIENT, EnvironmentLog, ambient_of
 from common.numbers import parse_clock, parse_decimal, plain, significant
-from common.problems import Problem, Refusal
+from common.problems import Level, Problem, Refusal
 from common.text import Text, say
 
 
@@ -32,6 +32,10 @@ def describe_environment(environment: Environment) -> str:
 def check_environment(scope: SheetScope, log: EnvironmentLog) -> None:
     allowed = scope.sheet.environment_limits or scope.procedure.environment
     clock = []
+    for moment, conditions in log:
+        scope.check_keys(
+            conditions.model_dump(exclude_none=True), ["time", *ambient_of(scope.procedure)], f"environment.{moment}"
+        )
     for moment in ("start", "end"):
         with scope.reporting(f"environment.{moment}.time"):
             if not (typed := getattr(log, moment).time):
@@ -40,8 +44,8 @@ def check_environment(scope: SheetScope, log: EnvironmentLog) -> None:
     if len(clock) == 2 and clock[1] < clock[0] and (clock[1] - clock[0]) % 86400 > 43200:
         text = say("The end is before the start, so it is taken to be on the next day.")
         scope.report(Problem(code="next_day", path="environment.end.time", text=text, level="warning"))
-    for quantity, (name, unit) in AMBIENT.items():
-        limits: Limits = getattr(allowed, quantity)
+    for quantity, (name, unit) in ambient_of(scope.procedure).items():
+        limits: Limits = getattr(allowed, quantity) or getattr(scope.procedure.environment, quantity)
         readings = []
         for moment in ("start", "end"):
             path = f"environment.{moment}.{quantity}"
@@ -78,11 +82,12 @@ def _check_level(scope: SheetScope, reading: Decimal, limits: Limits, name: Text
 
 def check_prechecks(scope: SheetScope) -> None:
     answers = scope.sheet.prechecks or {}
+    level: Level = "warning" if scope.sheet.ends_early else "block"
     scope.check_keys(answers, scope.procedure.prechecks, "prechecks")
     for name, label in scope.procedure.prechecks.items():
         path = f"prechecks.{name}"
         if answers.get(name) == "fail":
             text = say("This pre-check failed: {name}", name=label)
-            scope.report(Problem(code="precheck_failed", path=path, text=text, level="block"))
+            scope.report(Problem(code="precheck_failed", path=path, text=text, level=level))
         elif answers.get(name) is None:
             scope.report(Problem(code="blank", path=path, text=say("This pre-check is not done."), level="block"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from budgets.engine.gum.decisions import Rule, decide
+from budgets.engine.gum.decisions import Rule, decide, decide_between
 from budgets.engine.gum.rounding import LARGE, round_value
 from budgets.engine.sheets.outcome import Result
 from common.numbers import decimals_of, plain
@@ -15,30 +15,44 @@ _SHORT_LIMIT = 5  # significant digits
 
 @dataclass(frozen=True)
 class JudgedFigures:
-    """`unrounded` is the result with further digits, where the reported ones would lead to another verdict."""
+    """`unrounded` is the result with further digits, where the reported ones would lead to another verdict.
+
+    A limit that differs on its two sides has a `lower`, an `upper` or both, and a blank `limit`.
+    """
 
     limit: str
     both_signs: bool
     unrounded: str | None = None
+    lower: str | None = None
+    upper: str | None = None
 
 
 def judged_figures(result: Result, rule: Rule) -> JudgedFigures | None:
     """The fewest digits that give the result's own verdict under the rule. None where it has no limit."""
-    if result.limit is None:
+    if not result.has_limit:
         return None
-    value, limit = Decimal(repr(result.value)), Decimal(repr(result.limit)).normalize()
+    value, decimals = Decimal(repr(result.value)), decimals_of(Decimal(result.reported.value))
     expanded = None if result.reported.U is None else Fraction(result.reported.U)
-    decimals = decimals_of(Decimal(result.reported.value))
     # The limit is on the absolute value, so "≤ 4" would seem to let −5 pass.
     both_signs = result.kind != "magnitude" or value < 0
     finer = _ever_finer(value, decimals + 1, _MOST_DIGITS - value.adjusted())
-    limits = _limits(limit, -result.last_place if limit >= LARGE else decimals)
-    for further in range(len(finer) + len(limits)):
-        stated = limits[: further + 1][-1]
+    exact = [
+        None if x is None else Decimal(repr(x)).normalize()
+        for x in (result.limit, result.lower_limit, result.upper_limit)
+    ]
+    ways = [[] if x is None else _limits(x, -result.last_place if abs(x) >= LARGE else decimals) for x in exact]
+    for further in range(len(finer) + max(map(len, ways))):
+        stated = [own[: further + 1][-1] if own else None for own in ways]
+        limit, low, high = (None if figure is None else Fraction(figure) for figure in stated)
         for unrounded in (None, *finer[:further][-1:]):
-            figures = JudgedFigures(stated, both_signs, unrounded)
+            figures = JudgedFigures(stated[0] or "", both_signs, unrounded, stated[1], stated[2])
             printed = Fraction(unrounded or result.reported.value)
-            if result.verdict in (None, decide(rule, printed, Fraction(stated), expanded)):
+            verdict = (
+                decide_between(rule, printed, low, high, expanded)
+                if limit is None
+                else decide(rule, printed, limit, expanded)
+            )
+            if result.verdict in (None, verdict):
                 return figures
     return figures
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from budgets.engine.formulas.values import Skipped, as_number, as_truth
-from budgets.engine.procedures.language import LayoutClass, LayoutSpec
+from budgets.engine.procedures.language import MAX_CHANNELS, FieldSpec, LayoutClass, LayoutSpec
 from budgets.engine.sheets.outcome import Layout
 from budgets.engine.sheets.readings import is_blank
 from budgets.engine.sheets.scope import PointScope, SheetScope
@@ -35,7 +35,7 @@ def choose_layout(scope: SheetScope, spec: LayoutSpec, complete: bool) -> Layout
     if chosen is None:
         text = say("No layout class fits this size; choose one.")
         scope.report(Problem(code="no_layout", path="layout.choice", text=text, level="block"))
-    points = {name: (float(x), float(y)) for name, (x, y) in chosen.points.items()} if chosen else {}
+    points = {name: (float(x), float(y)) for name, (x, y, *_) in chosen.points.items()} if chosen else {}
     positions = list(dict.fromkeys([*points, *scope.sheet.layout.extra]))
     for name, position in scope.sheet.layout.extra.items():
         place = [
@@ -54,6 +54,9 @@ def choose_layout(scope: SheetScope, spec: LayoutSpec, complete: bool) -> Layout
         unit=spec.unit,
         points=points,
         positions=positions,
+        levels=spec.levels,
+        level_of={name: int(place[2]) for name, place in chosen.points.items() if len(place) > 2} if chosen else {},
+        groups=chosen.groups if chosen else {},
     )
 
 
@@ -79,6 +82,19 @@ def _fraction_of(scope: SheetScope, typed: object, size: Fraction, unit: str, pa
     return None
 
 
+def positions_of(scope: SheetScope, spec: FieldSpec, layout: Layout | None) -> list[str]:
+    """Those that a grid must have."""
+    if spec.channel_count:
+        with scope.reporting("instrument"):
+            return [
+                str(number) for number in range(1, min(int(as_number(scope.run(spec.channel_count))), MAX_CHANNELS) + 1)
+            ]
+        return []
+    if spec.channels or layout is None:
+        return spec.channels
+    return layout.groups.get(spec.group, []) if spec.group else layout.positions
+
+
 def check_positions(scope: SheetScope, layout: Layout | None, complete: bool) -> None:
     for point in (point for points in scope.points.values() for point in points):
         check_positions_of(point, layout, complete)
@@ -89,7 +105,7 @@ def check_positions_of(point: PointScope, layout: Layout | None, complete: bool)
     for name, spec in point.section.of_kind("channels"):
         entry = point.entries[name]
         if isinstance(entry.value, dict):
-            for position in spec.channels or (layout.positions if layout else []):
+            for position in positions_of(point.sheet, spec, layout):
                 if position not in entry.sound:
                     text = say("Position {name} has no readings. Points may be added, not dropped.", name=position)
                     point.sheet.report(Problem(code="blank", path=f"{entry.path}.{position}", text=text, level="block"))

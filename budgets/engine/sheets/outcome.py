@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from budgets.engine.gum.budget import Budget
 from budgets.engine.gum.decisions import Rule, Verdict
 from budgets.engine.sheets.paths import CellPath
-from budgets.engine.sheets.sheet import Phase
+from budgets.engine.sheets.sheet import Kind, Phase
 from common.numbers import significant
 from common.problems import Level, Problem
 from common.text import Text
@@ -26,10 +26,16 @@ class Result(Budget):
     phase: Phase | None = None
     label: Text
     kind: str
+    channel: str | None = None
+    words: Text | None = None  # of the kinds `check` and `text`, which have no figure
     limit: float | None = None
+    # In place of `limit`, where that is not the same on both sides.
+    lower_limit: float | None = None
+    upper_limit: float | None = None
     ratio: float | None = None
     verdict: Verdict | None = None
     relative_u: float | None = None
+    relative_U: str | None = None  # in %, where it is printed
     capability: str | None = None
     lacks_study: bool = False
     # Release 0.1.0 gave a small value without U fewer digits. Its snapshots and worked examples hold this text.
@@ -39,12 +45,24 @@ class Result(Budget):
     def key(self) -> str:
         """Such as `temperature.0.fluctuation`; a result of a whole section has its phase in the middle."""
         middle = self.phase if self.point is None else self.point
-        return ".".join(str(part) for part in (self.section, middle, self.item) if part is not None)
+        return ".".join(str(part) for part in (self.section, middle, self.item, self.channel) if part is not None)
 
     @property
     def place(self) -> CellPath:
         """Its point, or its section."""
         return CellPath.of("sections", self.section, self.point)
+
+    @property
+    def has_limit(self) -> bool:
+        return (self.limit, self.lower_limit, self.upper_limit) != (None, None, None)
+
+    @property
+    def is_within_limits(self) -> bool:
+        """Whatever its uncertainty."""
+        if self.limit is not None:
+            return abs(self.value) <= self.limit
+        low, high = self.lower_limit, self.upper_limit
+        return (low is None or low <= self.value) and (high is None or self.value <= high)
 
     def reports(self, value: str, expanded: str | None) -> bool:
         """Whether these stored or expected texts are its own."""
@@ -91,6 +109,27 @@ class Layout(BaseModel):
     unit: str
     points: dict[str, tuple[float, float]]
     positions: list[str]
+    levels: list[Text] = []
+    level_of: dict[str, int] = {}  # counted from 1
+    groups: dict[str, list[str]] = {}
+
+
+class ListedColumn(BaseModel):
+    label: Text
+    unit: str
+    figures: list[str]
+
+
+class Listed(BaseModel):
+    """A generated table."""
+
+    title: Text
+    columns: list[ListedColumn]
+
+
+class SectionTexts(BaseModel):
+    sentences: list[Text] = []
+    listings: list[Listed] = []
 
 
 class Outcome(BaseModel):
@@ -105,13 +144,26 @@ class Outcome(BaseModel):
     counts: dict[str, int] = {}
     layout: Layout | None = None
     standards_used: list[str] = []
+    positions: dict[str, list[str]] = {}  # of each grid, by `section.field`
+    texts: dict[str, SectionTexts] = {}
+    kind: Kind = "calibration"
+    conclusion: Text | None = None  # of a verification
     engine: int = 1
 
     def answer(self) -> dict[str, Any]:
         """The output of the `compute` command."""
-        return self.model_dump(
-            mode="json", include={"procedure", "version", "results", "verdict", "decision_rule", "warnings"}
-        )
+        keys = {
+            "procedure",
+            "version",
+            "results",
+            "verdict",
+            "decision_rule",
+            "warnings",
+            "kind",
+            "conclusion",
+            "texts",
+        }
+        return self.model_dump(mode="json", include=keys)
 
     def at_level(self, *levels: Level) -> list[Problem]:
         return [problem for problem in (*self.errors, *self.warnings) if problem.level in levels]

@@ -23,7 +23,7 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
         elif entry.sound:
             figures.means[name] = _shown({key: mean(column) for key, column in entry.sound.items()}, entry.decimals + 1)
     for name, spec in point.section.values.items():
-        if spec.label is not None:
+        if spec.label is not None and spec.scope == "point":
             with sheet.reporting(point.place), sheet.tracing() as trace:
                 value = point.lookup(name)
                 if not _is_printable(value):
@@ -33,8 +33,8 @@ def point_figures(point: PointScope, results: list[Result]) -> PointFigures:
                 if not isinstance(value, Absent):
                     decimals = spec.decimals
                     if decimals is None:
-                        decimals = visible_decimals(value, decimals_for(value, trace, sheet.unit(spec.unit), results))
-                        decimals = _no_false_digits(value, decimals, sheet.unit(spec.unit), results)
+                        decimals = visible_decimals(value, decimals_for(value, trace, point.unit(spec.unit), results))
+                        decimals = _no_false_digits(value, decimals, point.unit(spec.unit), results)
                     figures.values[name] = _shown(value, decimals)
                 if isinstance(value, str):
                     figures.words.append(name)

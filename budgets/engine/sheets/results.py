@@ -3,22 +3,32 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from budgets.engine.formulas import model
 from budgets.engine.formulas.exact import divide
 from budgets.engine.formulas.parsing import Node
-from budgets.engine.formulas.values import Absent, as_number, as_truth, present
+from budgets.engine.formulas.values import Absent, ResultValue, as_number, as_series, as_truth, present
 from budgets.engine.gum import correlations, uncertainty
 from budgets.engine.gum.budget import Budget, Component, Input, Origin, evaluate
-from budgets.engine.gum.decisions import Rule, decide, low_ratio
-from budgets.engine.gum.rounding import Reported, Rounding, report, round_value, ten_digits, visible_decimals
+from budgets.engine.gum.decisions import Rule
+from budgets.engine.gum.rounding import (
+    Reported,
+    Rounding,
+    report,
+    round_uncertainty,
+    round_value,
+    ten_digits,
+    visible_decimals,
+)
 from budgets.engine.procedures.language import ResultSpec
 from budgets.engine.procedures.unit_checks import converted_model, unit_doubts
 from budgets.engine.sheets.capabilities import least_uncertainty
+from budgets.engine.sheets.judging import judge
 from budgets.engine.sheets.outcome import Result
 from budgets.engine.sheets.paths import CellPath
-from budgets.engine.sheets.scope import PointScope, Scope, SectionScope, Trace
+from budgets.engine.sheets.scope import Scope, SectionScope, Trace
 from common.codes import Code
 from common.numbers import plain
 from common.problems import Level, Problem, Refusal
@@ -33,17 +43,33 @@ class Settings:
     rounding: dict[str, Rounding]
 
 
-def exact_value(scope: Scope, name: str) -> Fraction | Absent:
+def exact_value(scope: Scope, name: str) -> Any:
+    """A number; for a check a truth, and for a class a text. Absent where the result does not apply."""
     spec = scope.section.results[name]
     if spec.when and not as_truth(scope.run(spec.when)):
         return Absent(scope.path, spec.label)
     if spec.value:
-        return scope.number(spec.value)
-    if spec.model:
+        if isinstance(stated := present(scope.run(spec.value)), bool | str):
+            return stated
+        number = scope.as_number(stated, spec.value)
+    elif spec.model:
         values = {key: scope.number(item.value) for key, item in spec.inputs.items()}
-        return as_number(model.run(_model(scope, name), values, model.EXACT))
-    errors = scope.lookup(spec.largest or "")
-    return errors if isinstance(errors, Absent) else max(abs(error) for error in errors)
+        number = as_number(model.run(_model(scope, name), values, model.EXACT))
+    elif isinstance(errors := scope.lookup(spec.largest or ""), Absent):
+        return errors
+    else:
+        number = max(abs(error) for error in as_series(errors))
+    value = ResultValue(number)
+    value.budget = partial(_for_another_formula, scope, name)
+    return value
+
+
+def _for_another_formula(scope: Scope, name: str) -> Result | None:
+    """It needs no verdict, and a limit may itself read the result's U."""
+    earlier = []
+    if isinstance(scope, SectionScope) and (largest := scope.section.results[name].largest):
+        earlier = [_for_another_formula(point, largest) for point in scope.points]
+    return _unjudged(scope, name, scope.sheet.settings, [result for result in earlier if result])[0]
 
 
 def _model(scope: Scope, name: str) -> Node:
@@ -52,7 +78,7 @@ def _model(scope: Scope, name: str) -> Node:
     assert spec.model
     if not procedure.convert_units:
         return spec.model
-    converted = converted_model(spec, scope.sheet.unit)
+    converted = converted_model(spec, scope.unit)
     if converted.warning:
         _warn(scope, name, "units", converted.warning)
     return converted.formula
@@ -71,23 +97,41 @@ def decimals_for(value: Any, trace: Trace, unit: str, beside: Iterable[Result]) 
 
 def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Result]) -> Result | None:
     """None where the result does not apply. `earlier` holds the section's results so far."""
+    result, limit_scope = _unjudged(scope, name, settings, earlier)
+    spec = scope.section.results[name]
+    if result and (not spec.limit_when or as_truth(limit_scope.run(spec.limit_when))):
+        judge(result, scope.lookup(name), spec, settings.rule, limit_scope)
+    return result
+
+
+def _unjudged(scope: Scope, name: str, settings: Settings, earlier: list[Result]) -> tuple[Result | None, Scope]:
+    """With the scope in which its limit is found."""
     sheet, spec = scope.sheet, scope.section.results[name]
     with sheet.tracing() as trace:
-        value = scope.lookup(name) if isinstance(scope, PointScope) else exact_value(scope, name)
+        value = scope.lookup(name)
     if isinstance(value, Absent):
-        return None
-    for _, doubt in unit_doubts(sheet.procedure, scope.section, spec, sheet.unit):
+        return None, scope
+    place: dict[str, Any] = {
+        "section": scope.name,
+        "point": scope.index,
+        "channel": scope.channel,
+        "phase": scope.phase,
+    }
+    place |= {"item": name, "label": spec.label}
+    if isinstance(value, bool | str):
+        return _in_words(spec, value, trace, place), scope
+    for _, doubt in unit_doubts(sheet.procedure, scope.section, spec, scope.unit):
         text = say("{name}: {cause}", name=spec.label, cause=doubt)
         level: Level = "block" if sheet.procedure.convert_units else "warning"
         sheet.report(Problem(code="units", path=f"sections.{scope.name}", text=text, level=level))
-    unit = sheet.unit(spec.unit)
+    unit = scope.unit(spec.unit)
     beside = (result for result in earlier if result.point == scope.index)
     extras: dict[str, Any] = {}
     limit_scope = scope
     if isinstance(scope, SectionScope) and spec.largest:
         limit_scope, source = _largest(scope, spec.largest, earlier)
         if source is None:
-            return None
+            return None, scope
         budget, extras = _absolute(source), {"capability": source.capability, "lacks_study": source.lacks_study}
         extras["former_value"] = source.former_value and source.former_value.removeprefix("-")
         if budget.U is not None and (rounding := settings.rounding.get(f"{scope.name}.{name}") or spec.rounding):
@@ -107,21 +151,32 @@ def compute_result(scope: Scope, name: str, settings: Settings, earlier: list[Re
         budget.inputs = [_bare_input(spec, unit, value, trace)]
 
     budget.symbol, budget.unit = spec.symbol, unit
-    result = Result(
-        **dict(budget),
-        **extras,
-        section=scope.name,
-        point=scope.index,
-        item=name,
-        phase=scope.phase,
-        label=spec.label,
-        kind=spec.kind,
-    )
+    result = Result(**dict(budget), **extras, **place, kind=spec.kind)
     if spec.relative_to and result.u is not None:
-        result.relative_u = result.u * float(divide(Fraction(100), abs(scope.number(spec.relative_to))))
+        base = abs(scope.number(spec.relative_to))
+        if base or not spec.print_relative:  # a point at zero has no relative U
+            result.relative_u = result.u * float(divide(Fraction(100), base))
+        if base and spec.print_relative and result.U:
+            expanded = max(result.U, float(result.capability or 0))
+            result.relative_U = plain(round_uncertainty(100 * expanded / float(base), Rounding(mode="up")))
+    return result, limit_scope
+
+
+def _in_words(spec: ResultSpec, value: bool | str, trace: Trace, place: dict[str, Any]) -> Result:
+    """A check has the value 1 or 0, and reports `pass` or `fail`."""
     if spec.limit:
-        _judge(result, value, limit_scope.number(spec.limit), settings.rule, scope)
-    return result
+        raise Refusal(say("A check or a text has no limit."), "wrong_kind")
+    reported = value if isinstance(value, str) else "pass" if value else "fail"
+    words = Text.parse(value) if isinstance(value, str) else say("Conforms") if value else say("Does not conform")
+    return Result(
+        **place,
+        kind="text" if isinstance(value, str) else "check",
+        value=float(value is True),
+        reported=Reported(value=reported, U=None),
+        words=words,
+        symbol=spec.symbol,
+        inputs=[_bare_input(spec, "", Fraction(value is True), trace)],
+    )
 
 
 def _origins(trace: Trace) -> list[Origin]:
@@ -175,7 +230,7 @@ def _budget(scope: Scope, name: str, value: Fraction, settings: Settings) -> tup
             Input(
                 name=key,
                 label=item.label,
-                unit=sheet.unit(item.unit),
+                unit=scope.unit(item.unit),
                 value=estimate,
                 formula=item.value.source,
                 origins=_origins(trace),
@@ -189,6 +244,7 @@ def _budget(scope: Scope, name: str, value: Fraction, settings: Settings) -> tup
             if not isinstance(found, uncertainty.Uncertainty):
                 found = uncertainty.stated(as_number(found))
             figures: dict[str, Any] = dict(found) | ({"dof": float(part.dof)} if part.dof else {})
+            figures["type"] = part.type or found.type
             components.append(
                 Component(**figures, input=key, source=part.source, origins=_origins(trace), larger_of=part.larger_of)
             )
@@ -207,20 +263,6 @@ def _budget(scope: Scope, name: str, value: Fraction, settings: Settings) -> tup
     if not budget.U and not floor:
         _warn(scope, name, "zero_uncertainty", say("The uncertainty comes out as zero."), "block")
     return budget, {"capability": plain(floor.normalize()) if floor > ten_digits(budget.U or 0) else None}
-
-
-def _judge(result: Result, value: Fraction, limit: Fraction, rule: Rule, scope: Scope) -> None:
-    if limit < 0:
-        raise Refusal(say("{name}: the limit is negative.", name=result.label), "negative")
-    result.limit = float(limit)
-    if result.lacks_study:
-        return
-    expanded = None if result.reported.U is None else Fraction(result.reported.U)
-    result.verdict = decide(rule, value, limit, expanded)
-    if expanded and result.kind == "error":
-        result.ratio = float(limit / expanded)
-        if low := low_ratio(limit, expanded):
-            _warn(scope, result.item, "low_ratio", low)
 
 
 def _warn(scope: Scope, item: str, code: Code, cause: Text, level: Level = "warning") -> None:

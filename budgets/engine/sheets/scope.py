@@ -10,11 +10,20 @@ from budgets.engine.formulas import exact
 from budgets.engine.formulas.interpreter import Interpreter
 from budgets.engine.formulas.model import unknown_name
 from budgets.engine.formulas.parsing import Node
+from budgets.engine.formulas.tables import table_of
 from budgets.engine.formulas.values import Absent, Group, Skipped, Table, as_number, present
-from budgets.engine.procedures.language import MAX_READINGS, POINT_KEYS, FieldSpec, Procedure, fill_unit, label_of
+from budgets.engine.procedures.language import (
+    MAX_READINGS,
+    POINT_KEYS,
+    FieldSpec,
+    Procedure,
+    fill_unit,
+    label_of,
+    point_choices,
+)
 from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.readings import Entry, FieldReader, read_standard
-from budgets.engine.sheets.sheet import AMBIENT, EnvironmentLog, Phase, Sheet
+from budgets.engine.sheets.sheet import EnvironmentLog, Phase, Sheet, ambient_of
 from common.numbers import parse_decimal
 from common.problems import Problem, Refusal, join_path, not_one_of, unknown_key
 from common.text import say
@@ -42,6 +51,8 @@ class SheetScope:
         self.entries_read: set[str] = set()
         self._traces: list[Trace] = []
         self._tables: dict[str, Table] = {}
+        self.settings: Any = None  # what the sheet chooses in place of the procedure's defaults
+        self._wholes: dict[tuple[str, Phase | None], SectionScope] = {}
         own = {name: (function.of, function.formula) for name, function in procedure.functions.items()}
         self.interpreter = Interpreter(own, self.lookup)
 
@@ -85,13 +96,12 @@ class SheetScope:
             return min(max(int(as_number(self.run(spec.count))), 1), MAX_READINGS)
         return None
 
-    def read(self, spec: FieldSpec, typed: Any, path: str) -> Entry:
+    def read(self, spec: FieldSpec, typed: Any, path: str, unit: str | None = None) -> Entry:
+        unit = self.unit(spec.unit) if unit is None else unit
         if spec.kind == "standard":
-            return read_standard(
-                typed, spec.use, path, spec.label, self.sheet.wiring, self.report, self.unit(spec.unit)
-            )
+            return read_standard(typed, spec.use, path, spec.label, self.sheet.wiring, self.report, unit)
         count = self.count(spec) if spec.kind in ("series", "channels") and CellPath(path).section else None
-        return FieldReader(spec, self.unit(spec.unit), path, self.report).read(typed, count)
+        return FieldReader(spec, unit, path, self.report).read(typed, count)
 
     @contextmanager
     def reporting(self, path: str) -> Iterator[None]:
@@ -153,13 +163,13 @@ class SheetScope:
             return self.use(self.standards[name])
         if name in self.procedure.tables:
             if name not in self._tables:
-                self._tables[name] = Table([(Fraction(x), Fraction(y)) for x, y in self.procedure.tables[name]])
+                self._tables[name] = table_of(self.procedure.tables[name])
             return self._tables[name]
         return _known(exact.CONSTANTS, name)
 
     def _ambient(self, quantity: str) -> Any:
         """The mean of the readings at the start and at the end. Their faults are reported elsewhere."""
-        label, unit = _known(AMBIENT, quantity)
+        label, unit = _known(ambient_of(self.procedure), quantity)
         log = self.sheet.environment or EnvironmentLog()
         try:
             return sum(Fraction(parse_decimal(getattr(moment, quantity), unit)) for moment in (log.start, log.end)) / 2
@@ -171,7 +181,20 @@ class SheetScope:
         chosen = [p for p in points if p.phase == phase] or [p for p in points if p.phase != "as_left"] or points
         if not chosen:
             return Absent(f"sections.{name}", section.title)
-        return Group(chosen[0].lookup if section.max_points == 1 else SectionScope(self, name, chosen).lookup)
+        is_mixed = any(point.phase != chosen[0].phase for point in chosen)
+        whole = SectionScope(self, name, chosen) if is_mixed else self.whole(name, chosen[0].phase)
+        return Group(
+            lambda key: (chosen[0] if section.max_points == 1 and not section.is_whole(key) else whole).lookup(key)
+        )
+
+    def whole(self, name: str, phase: Phase | None) -> "SectionScope":
+        """A section's points of one phase. It keeps what it has worked out until `forget_sections`."""
+        if (name, phase) not in self._wholes:
+            self._wholes[name, phase] = SectionScope(self, name, [p for p in self.points[name] if p.phase == phase])
+        return self._wholes[name, phase]
+
+    def forget_sections(self) -> None:
+        self._wholes = {}
 
 
 def _known(names: dict[str, Any], name: str) -> Any:
@@ -184,10 +207,38 @@ class Scope:
     """Where a section's formulas run: one point, or all the points of a section."""
 
     index: int | None = None
+    channel: str | None = None
 
-    def __init__(self, sheet: SheetScope, name: str, path: str, phase: Phase | None) -> None:
+    def __init__(
+        self,
+        sheet: SheetScope,
+        name: str,
+        path: str,
+        phase: Phase | None,
+        value_of_result: "ValueOfResult | None" = None,
+    ) -> None:
+        """`value_of_result` works out the exact value of a result that another formula reads."""
         self.sheet, self.name, self.path, self.phase = sheet, name, path, phase
-        self.section = sheet.procedure.sections[name]
+        self.section, self.value_of_result = sheet.procedure.sections[name], value_of_result
+        self.choices: dict[str, Any] = {}
+        self._computed: dict[str, tuple[Any, Trace, Notes]] = {}
+
+    def unit(self, unit: str) -> str:
+        """A point's own choice goes before the instrument's."""
+        return fill_unit(unit, self.sheet.sheet.instrument | self.choices) if "{" in unit else unit
+
+    def worked_out(self, name: str) -> Any:
+        """One of its values or results."""
+        if name not in self._computed:
+            with self.sheet.noting() as notes, self.sheet.tracing() as trace, self.working_out(name):
+                if name in self.section.values:
+                    self._computed[name] = self.run(self.section.values[name].formula), trace, notes
+                elif self.value_of_result:
+                    self._computed[name] = self.value_of_result(self, name), trace, notes
+        value, trace, notes = self._computed[name]
+        self.sheet.repeat(notes)
+        self.sheet.note(trace)
+        return value
 
     @property
     def place(self) -> str:
@@ -204,7 +255,9 @@ class Scope:
         return self.sheet.interpreter.run(formula, self.lookup, warn)
 
     def number(self, formula: Node) -> Fraction:
-        value = present(self.run(formula))
+        return self.as_number(present(self.run(formula)), formula)
+
+    def as_number(self, value: Any, formula: Node) -> Fraction:
         try:
             return as_number(value)
         except Refusal as refusal:
@@ -225,27 +278,29 @@ class Scope:
         return name in self.section.fields or name in self.section.values or name in self.section.results
 
 
-class PointScope(Scope):
-    """`value_of_result` works out the exact value of a result that another formula reads."""
+ValueOfResult = Callable[[Scope, str], Any]
 
+
+class PointScope(Scope):
     def __init__(
         self,
         sheet: SheetScope,
         name: str,
         index: int,
         typed: dict[str, Any],
-        value_of_result: Callable[["Scope", str], Any],
+        value_of_result: ValueOfResult,
     ) -> None:
         path, phase = f"sections.{name}.{index}", typed.get("phase") or None
         if phase not in (None, "as_found", "as_left"):
             sheet.report(not_one_of(phase, ("as_found", "as_left")).at(f"{path}.phase"))
             phase = None
-        super().__init__(sheet, name, path, phase)
-        self.index, self._value_of_result = index, value_of_result
-        self._computed: dict[str, tuple[Any, Trace, Notes]] = {}
+        super().__init__(sheet, name, path, phase, value_of_result)
+        self.index, self.choices = index, point_choices(self.section, typed)
+        self._channels: dict[str, ChannelScope] = {}
         sheet.check_keys(typed, [*self.section.fields, *POINT_KEYS], path)
         self.entries = {
-            key: sheet.read(spec, typed.get(key), f"{path}.{key}") for key, spec in self.section.fields.items()
+            key: sheet.read(spec, typed.get(key), f"{path}.{key}", self.unit(spec.unit))
+            for key, spec in self.section.fields.items()
         }
         for key, entry in self.entries.items():
             spec = self.section.fields[key]
@@ -257,27 +312,42 @@ class PointScope(Scope):
             return self.sheet.use(self.entries[name])
         if not self.is_local(name):
             return self.sheet.lookup(name, self.phase)
-        if name not in self._computed:
-            with self.sheet.noting() as notes, self.sheet.tracing() as trace, self.working_out(name):
-                if name in self.section.values:
-                    self._computed[name] = self.run(self.section.values[name].formula), trace, notes
-                else:
-                    self._computed[name] = self._value_of_result(self, name), trace, notes
-        value, trace, notes = self._computed[name]
-        self.sheet.repeat(notes)
-        self.sheet.note(trace)
-        return value
+        if name in self.section.results and (grid := self.section.results[name].each):
+            return {channel.channel: channel.lookup(name) for channel in self.channels(grid)}
+        return self.worked_out(name)
+
+    def channels(self, grid: str) -> list["ChannelScope"]:
+        positions = sorted(present(self.lookup(grid)), key=lambda position: (len(position), position))
+        return [self._channels.setdefault(position, ChannelScope(self, position)) for position in positions]
+
+
+class ChannelScope(Scope):
+    """One position of a point's grid. Whatever has a figure for each position has here that of its own."""
+
+    def __init__(self, point: PointScope, channel: str) -> None:
+        super().__init__(point.sheet, point.name, point.path, point.phase, point.value_of_result)
+        self.point, self.channel, self.index, self.choices = point, channel, point.index, point.choices
+
+    def lookup(self, name: str) -> Any:
+        if name in self.section.results and self.section.results[name].each:
+            return self.worked_out(name)
+        if name == "position" and not self.is_local(name):
+            return self.channel
+        value = self.point.lookup(name)
+        return value.get(self.channel, value) if isinstance(value, dict) else value
 
 
 class SectionScope(Scope):
-    """Here a field, value or result is the series of it over the points that have it."""
+    """Here a point's field, value or result is the series of it over the points that have it."""
 
     def __init__(self, sheet: SheetScope, name: str, points: list[PointScope]) -> None:
-        super().__init__(sheet, name, f"sections.{name}", points[0].phase)
+        super().__init__(sheet, name, f"sections.{name}", points[0].phase, points[0].value_of_result)
         self.points = points
 
     def lookup(self, name: str) -> Any:
         if not self.is_local(name):
             return self.sheet.lookup(name, self.phase)
+        if self.section.is_whole(name):
+            return self.worked_out(name)
         values = [point.lookup(name) for point in self.points]
         return [value for value in values if not isinstance(value, Absent)] or values[0]

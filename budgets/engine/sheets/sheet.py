@@ -7,14 +7,21 @@ from pydantic import BeforeValidator, Field, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from budgets.engine.gum.decisions import Rule
-from budgets.engine.procedures.language import MAX_CHANNELS, ChannelName, Environment
+from budgets.engine.procedures.language import MAX_CHANNELS, ChannelName, Environment, Procedure
 from budgets.engine.sheets.paths import CellPath
 from common.schema import NonNegative, Number, Strict, validate
-from common.text import say
+from common.text import Text, say
 
 Phase = Literal["as_found", "as_left"]
 AMBIENT = {"temperature": (say("Ambient temperature"), "℃"), "humidity": (say("Relative humidity"), "%RH")}
+_PRESSURE = {"pressure": (say("Air pressure"), "hPa")}
+Kind = Literal["calibration", "verification"]
 _BLANK_IS_NONE = BeforeValidator(lambda typed: None if typed == "" else typed)
+
+
+def ambient_of(procedure: Procedure) -> dict[str, tuple[Text, str]]:
+    """What its records say of the room, each with its name and unit."""
+    return AMBIENT if procedure.environment.pressure is None else AMBIENT | _PRESSURE
 
 
 class Capability(Strict):
@@ -38,6 +45,7 @@ class Conditions(Strict):
     time: Any = None
     temperature: Any = None
     humidity: Any = None
+    pressure: Any = None
 
 
 class EnvironmentLog(Strict):
@@ -82,6 +90,8 @@ class Sheet(Strict):
 
     procedure: str
     version: Annotated[int, Field(ge=1)] | None = None
+    kind: Annotated[Kind | None, _BLANK_IS_NONE] = None
+    months: Annotated[int, Field(ge=1, le=120)] | None = None  # for which a verification holds
     instrument: dict[str, Any] = {}
     standards: dict[str, Any] = {}
     sections: dict[str, list[Point]]
@@ -103,6 +113,11 @@ class Sheet(Strict):
     def as_data(self) -> dict[str, Any]:
         """As JSON has it, with only the keys that were given."""
         return self.model_dump(mode="json", exclude_unset=True)
+
+    @property
+    def ends_early(self) -> bool:
+        """Whether it is a verification that a first check has already failed."""
+        return self.kind == "verification" and "fail" in (self.prechecks or {}).values()
 
     def point_id(self, section: str, index: int) -> str:
         return str(self.sections[section][index].get("id") or f"p{index + 1}")

@@ -2,20 +2,23 @@
 
 from fractions import Fraction
 
-from budgets.engine.gum.decisions import Verdict, worst
+from budgets.engine.gum.decisions import VERDICTS, Rule, Verdict, worst
 from budgets.engine.sheets.outcome import Result
+from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.scope import SheetScope
-from common.problems import Problem
-from common.text import say
+from budgets.engine.sheets.texts import filled
+from common.codes import UNFINISHED
+from common.problems import Problem, Refusal
+from common.text import Text, say
 
 
 def sheet_verdict(scope: SheetScope, results: list[Result]) -> Verdict | None:
     """What was measured again after an adjustment counts as it was left."""
-    remeasured = {(r.section, r.item, _at(scope, r)) for r in results if r.phase == "as_left"}
+    remeasured = {(r.section, (r.item, r.channel), _at(scope, r)) for r in results if r.phase == "as_left"}
     final = [
         r
         for r in results
-        if not remeasured or r.phase == "as_left" or (r.section, r.item, _at(scope, r)) not in remeasured
+        if not remeasured or r.phase == "as_left" or (r.section, (r.item, r.channel), _at(scope, r)) not in remeasured
     ]
     adjusted = {section for section, _, _ in remeasured}
     # A point that failed, and was not measured again after the adjustment, is in an unknown state.
@@ -25,10 +28,10 @@ def sheet_verdict(scope: SheetScope, results: list[Result]) -> Verdict | None:
         scope.report(Problem(code="not_remeasured", path=result.place, text=text, level="warning"))
     doubtful = {result.key for result in unknown}
     verdict = worst("undecided" if doubtful and result.key in doubtful else result.verdict for result in final)
-    if verdict and "fail" in (scope.sheet.prechecks or {}).values():
+    if (verdict or scope.sheet.ends_early) and "fail" in (scope.sheet.prechecks or {}).values():
         return "fail"
     incomplete = any(problem.level == "error" or problem.code == "missing_section" for problem in scope.problems)
-    incomplete |= any(result.lacks_study and result.limit is not None for result in final)
+    incomplete |= any(result.lacks_study and result.has_limit for result in final)
     return "undecided" if verdict == "pass" and incomplete else verdict
 
 
@@ -38,3 +41,32 @@ def _at(scope: SheetScope, result: Result) -> Fraction | None:
         with scope.reporting(f"sections.{result.section}"):
             return scope.points[result.section][result.point].number(formula)
     return None
+
+
+def conclude_verification(scope: SheetScope, rule: Rule, verdict: Verdict | None) -> Text | None:
+    """The conclusion, where the sheet is a verification. Reports what keeps it from being one."""
+    sheet, allowed = scope.sheet, scope.procedure.verification
+    if sheet.kind != "verification":
+        return None
+    if allowed is None:
+        scope.report(Refusal(say("This procedure is for calibration only.")).at("kind"))
+        return None
+    if (sheet.months or 0) > allowed.months:
+        scope.report(
+            Refusal(
+                say("A verification under this procedure holds for at most {count} months.", count=allowed.months)
+            ).at("months")
+        )
+    if rule == "none" or (verdict not in ("pass", "fail") and not any(p.level == "error" for p in scope.problems)):
+        text = say("A verification must end in a pass or a fail. Give it a decision rule and every required item.")
+        scope.report(Problem(code="no_conclusion", path="kind", text=text, level="block"))
+    elif verdict == "pass":
+        with scope.reporting("kind"):
+            return filled(allowed.conclusion, scope)
+    return VERDICTS["fail"] if verdict == "fail" else None
+
+
+def drop_what_is_undone(scope: SheetScope) -> None:
+    """A verification that has failed a first check needs no further readings."""
+    undone = (*UNFINISHED, "missing_study", "no_layout")
+    scope.problems = {p: None for p in scope.problems if p.code not in undone or CellPath(p.path).area == "environment"}

@@ -258,7 +258,7 @@ def test_every_bad_cell_is_named_at_once():
     assert "blank" in found["sections.temperature.0.channels.A.0"]
     assert "run from 100 to 300" in found["sections.temperature.0.setpoint"]
     assert "Did you mean “display_study”" in found["sections.timer.0.display_studdy"]
-    assert "At least two readings" in found["sections.timer.0.reference"]
+    assert "sections.timer.0.reference" not in found  # one reading asks for a study, and is no error
 
 
 @pytest.mark.parametrize(
