@@ -26,7 +26,8 @@ class _Trend:
         if title != self.title or (seen := error.seen_in(self.unit, self.point_unit)) is None:
             return False
         (factor, at), reported = seen, error.result.reported
-        line = self.lines.setdefault(at and f"{written(at)} {self.point_unit}".strip(), [])
+        name = " · ".join(filter(None, [at and f"{written(at)} {self.point_unit}".strip(), *error.beside]))
+        line = self.lines.setdefault(name, [])
         line.insert(0, (day, float(reported.value) * factor, float(reported.U or 0) * factor))
         return True
 

@@ -18,8 +18,9 @@ from budgets.engine.gum.uncertainty import DISTRIBUTIONS
 from budgets.engine.procedures.language import with_unit
 from budgets.engine.sheets.judged import judged_figures
 from budgets.engine.sheets.outcome import Result
-from common.notation import with_powers, written, written_limit, written_result
+from common.notation import with_powers, written, written_result
 from common.text import Text
+from web.forms import local
 
 register = template.Library()
 register.filter(typeset.freedom)
@@ -35,6 +36,8 @@ def beside(number: float, u: float) -> str:
 @register.filter
 def reported(budget: Budget) -> dict[str, str]:
     """Its value and its U, in one style."""
+    if words := getattr(budget, "words", None):
+        return {"value": local(words), "U": ""}
     value, expanded = budget.reported.value, budget.reported.U
     (powers,) = with_powers([filter(None, [value, expanded])])
     return {
@@ -50,7 +53,7 @@ def judged(result: Result, rule: Rule) -> dict[str, str]:
     if figures is None:
         return {}
     return {
-        "limit": written_limit(figures.limit, figures.both_signs),
+        "limit": figures.written(),
         "unrounded": written_result(figures.unrounded, result.kind) if figures.unrounded else "",
     }
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from budgets.engine.procedures.declared_units import point_unit
-from budgets.engine.procedures.language import Procedure, fill_unit
+from budgets.engine.procedures.language import Procedure, point_marks
 from budgets.engine.sheets.outcome import Outcome, Result
 from budgets.engine.sheets.sheet import Sheet
 from common.numbers import significant
@@ -27,6 +27,11 @@ class PlacedError:
     result: Result
     at: float | None
     point_unit: str
+    beside: tuple[str, ...] = ()  # what else tells it from others at the same point: a range, a frequency, a channel
+
+    @property
+    def line(self) -> tuple[str, ...]:
+        return self.result.section, self.result.item, *self.beside
 
     def seen_in(self, unit: str, point_unit: str) -> tuple[float, str] | None:
         """The factor from its unit to `unit`, and its point in `point_unit`. None for another quantity."""
@@ -37,7 +42,12 @@ class PlacedError:
 
 
 def placed_errors(procedure: Procedure, sheet: Sheet, outcome: Outcome, phase: str) -> list[PlacedError]:
-    return [
-        PlacedError(result, at, fill_unit(point_unit(procedure, section), sheet.instrument))
-        for (section, _, at), result in errors_by_point(outcome, phase).items()
-    ]
+    errors = [r for r in outcome.results if r.kind == "error" and r.point is not None and r.U is not None]
+    found = {}
+    for result in sorted(errors, key=lambda r: r.phase == phase):
+        name, index = result.section, result.point or 0
+        unit = sheet.unit_at(procedure, point_unit(procedure, name), name, index)
+        beside = (*point_marks(procedure, name, sheet.sections[name][index]), *filter(None, [result.channel]))
+        error = PlacedError(result, outcome.figures[name][index].at, unit, beside)
+        found[error.line, error.at, unit] = error
+    return list(found.values())

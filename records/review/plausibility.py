@@ -97,7 +97,7 @@ def beyond_limits(sheet: Sheet, outcome: Outcome) -> list[Problem]:
             ),
         )
         for result in outcome.results
-        if outcome.decision_rule == "none" and result.limit is not None and abs(result.value) > result.limit
+        if outcome.decision_rule == "none" and not result.is_within_limits
     ]
 
 
@@ -187,15 +187,15 @@ def _jumps(record: Record, sheet: Sheet, outcome: Outcome, lineage: list[Record]
         last.procedure.definition, last.snapshot.content.typed_sheet, last.snapshot.content.outcome, "as_left"
     )
     errors = placed_errors(record.procedure.definition, sheet, outcome, "as_found")
-    units = {(error.result.section, error.result.item): (error.result.unit, error.point_unit) for error in errors}
     comparable = {
-        (*item, seen[1]): (error.result, seen[0])
+        (error.line, *units, seen[1]): (error.result, seen[0])
+        for units in {(error.result.unit, error.point_unit) for error in errors}
         for error in before
-        if (item := (error.result.section, error.result.item)) in units and (seen := error.seen_in(*units[item]))
+        if (seen := error.seen_in(*units))
     }
     for error in errors:
         now, at = error.result, "" if error.at is None else significant(error.at)
-        then, factor = comparable.get((now.section, now.item, at), (None, 1))
+        then, factor = comparable.get((error.line, now.unit, error.point_unit, at), (None, 1))
         if then and abs(now.value - then.value * factor) > math.hypot(now.U or 0, (then.U or 0) * factor):
             text = say(
                 "{name} was {old} on {day} and is {new} now, more than their uncertainties explain.",

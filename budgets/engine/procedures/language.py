@@ -4,6 +4,7 @@ import keyword
 import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, RootModel, model_validator
@@ -12,7 +13,8 @@ from budgets.engine.formulas.parsing import Node, parse
 from budgets.engine.gum.budget import Coverage
 from budgets.engine.gum.decisions import Rule
 from budgets.engine.gum.rounding import Rounding
-from common.numbers import parse_decimal
+from common.notation import is_number
+from common.numbers import parse_decimal, plain
 from common.problems import InputError, Level, Refusal
 from common.schema import Label, M, Number, Positive, Strict, validate
 from common.standards import Use
@@ -311,6 +313,13 @@ class Section(Strict):
         """Whether each point chooses this unit for itself."""
         return "{" in unit and any(name in self.fields for name in re.findall(r"\{(\w+)\}", unit))
 
+    @cached_property
+    def unit_fields(self) -> list[str]:
+        """Those in which a point chooses a unit."""
+        specs: list[FieldSpec | Value | ResultSpec] = [*self.fields.values(), *self.values.values()]
+        units = " ".join(spec.unit for spec in (*specs, *self.results.values()))
+        return [name for name in self.fields if f"{{{name}}}" in units]
+
     def derivation(self, formula: str) -> list[str]:
         """A formula, then the definition of each value that it rests on. A field or a number needs no explaining."""
         pending = parse(formula).names()
@@ -469,6 +478,24 @@ def fill_unit(unit: str, instrument: dict[str, Any]) -> str:
 def point_choices(section: Section, typed: Mapping[str, Any]) -> dict[str, Any]:
     """The texts and choices of one point, any of which may name its unit."""
     return {name: typed.get(name) or spec.default for name, spec in section.of_kind("text", "choice")}
+
+
+def point_marks(procedure: Procedure, section: str, typed: Mapping[str, Any]) -> tuple[str, ...]:
+    """What tells two points apart that have the same `at`: the rest of their heading, and their unit."""
+    spec = procedure.sections[section]
+    marks = [
+        str(typed.get(name) or field.default or "")
+        for name, field in spec.of_kind("number", "text", "choice")
+        if (name in spec.heading and name != spec.set_point) or name in spec.unit_fields
+    ]
+    plainly = (plain(parse_decimal(mark).normalize()) if is_number(mark) else mark for mark in marks)
+    return tuple(plainly) if procedure.language > 1 else ()
+
+
+def instrument_choices(procedure: Procedure, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """In language 1 a default names no unit."""
+    defaults = {name: spec.default for name, spec in procedure.instrument.items()} if procedure.language > 1 else {}
+    return defaults | {name: text for name, text in typed.items() if text}
 
 
 def with_unit(name: str, unit: str) -> str:

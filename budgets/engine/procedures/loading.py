@@ -99,14 +99,14 @@ def _expand_likes(document: dict[str, Any]) -> dict[str, Any]:
             like = str(section.pop("like"))
             if like not in earlier:
                 raise InputError([unknown_name(like, earlier).at(f"sections.{name}.like")])
-            section = _merged(earlier[like], section)
+            section = _merged(earlier[like], section, ("choices",) if document.get("language", 1) != 1 else ())
         earlier[name] = section
     return document | {"sections": earlier} if earlier else document
 
 
-def _merged(base: Any, changes: Any) -> Any:
+def _merged(base: Any, changes: Any, replaced: tuple[str, ...]) -> Any:
     if isinstance(base, dict) and isinstance(changes, dict):
-        return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
+        return base | {key: x if key in replaced else _merged(base.get(key), x, replaced) for key, x in changes.items()}
     return changes
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from budgets.engine.gum.decisions import Rule, decide, decide_between
 from budgets.engine.gum.rounding import LARGE, round_value
 from budgets.engine.sheets.outcome import Result
+from common.notation import written_bounds, written_limit
 from common.numbers import decimals_of, plain
 
 _MOST_DIGITS = 17  # a float has no more
@@ -25,6 +26,11 @@ class JudgedFigures:
     unrounded: str | None = None
     lower: str | None = None
     upper: str | None = None
+
+    def written(self, powers: bool | None = None) -> str:
+        if self.limit:
+            return written_limit(self.limit, self.both_signs, powers=powers)
+        return written_bounds(self.lower, self.upper, powers=powers)
 
 
 def judged_figures(result: Result, rule: Rule) -> JudgedFigures | None:

@@ -92,7 +92,10 @@ def positions_of(scope: SheetScope, spec: FieldSpec, layout: Layout | None) -> l
         return []
     if spec.channels or layout is None:
         return spec.channels
-    return layout.groups.get(spec.group, []) if spec.group else layout.positions
+    if not spec.group:
+        return layout.positions
+    added = scope.sheet.layout.extra if spec.group == next(iter(layout.groups), None) else {}  # they join the first
+    return list(dict.fromkeys([*layout.groups.get(spec.group, []), *added]))
 
 
 def check_positions(scope: SheetScope, layout: Layout | None, complete: bool) -> None:

@@ -1,6 +1,7 @@
 """What computing a sheet gives. It is plain data, which a snapshot stores and every page and PDF reads."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -9,6 +10,7 @@ from budgets.engine.gum.budget import Budget
 from budgets.engine.gum.decisions import Rule, Verdict
 from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.sheet import Kind, Phase
+from common.notation import written_bounds
 from common.numbers import significant
 from common.problems import Level, Problem
 from common.text import Text
@@ -57,6 +59,13 @@ class Result(Budget):
         return (self.limit, self.lower_limit, self.upper_limit) != (None, None, None)
 
     @property
+    def half_width(self) -> float | None:
+        """Of the span between its limits, where it has two."""
+        if self.lower_limit is None or self.upper_limit is None:
+            return self.limit
+        return float((Fraction(repr(self.upper_limit)) - Fraction(repr(self.lower_limit))) / 2)
+
+    @property
     def is_within_limits(self) -> bool:
         """Whatever its uncertainty."""
         if self.limit is not None:
@@ -86,7 +95,10 @@ class Result(Budget):
     @property
     def printed_limit(self) -> str:
         if self.limit is None:
-            return "—"
+            low, high = (
+                None if side is None else significant(side, 6) for side in (self.lower_limit, self.upper_limit)
+            )
+            return written_bounds(low, high) if self.has_limit else "—"
         return ("≤ " if self.kind == "magnitude" else "±") + significant(self.limit, 6)
 
 

@@ -18,6 +18,7 @@ from budgets.engine.procedures.language import (
     FieldSpec,
     Procedure,
     fill_unit,
+    instrument_choices,
     label_of,
     point_choices,
 )
@@ -86,7 +87,7 @@ class SheetScope:
                 self.report(unknown_key(key, known).at(f"{path}.{key}"))
 
     def unit(self, unit: str) -> str:
-        return fill_unit(unit, self.sheet.instrument)
+        return self.sheet.unit_at(self.procedure, unit)
 
     def count(self, spec: FieldSpec) -> int | None:
         """How many readings the procedure asks for, where that can be told."""
@@ -225,7 +226,9 @@ class Scope:
 
     def unit(self, unit: str) -> str:
         """A point's own choice goes before the instrument's."""
-        return fill_unit(unit, self.sheet.sheet.instrument | self.choices) if "{" in unit else unit
+        if "{" not in unit:
+            return unit
+        return fill_unit(unit, instrument_choices(self.sheet.procedure, self.sheet.sheet.instrument) | self.choices)
 
     def worked_out(self, name: str) -> Any:
         """One of its values or results."""

@@ -7,7 +7,15 @@ from pydantic import BeforeValidator, Field, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from budgets.engine.gum.decisions import Rule
-from budgets.engine.procedures.language import MAX_CHANNELS, ChannelName, Environment, Procedure
+from budgets.engine.procedures.language import (
+    MAX_CHANNELS,
+    ChannelName,
+    Environment,
+    Procedure,
+    fill_unit,
+    instrument_choices,
+    point_choices,
+)
 from budgets.engine.sheets.paths import CellPath
 from common.schema import NonNegative, Number, Strict, validate
 from common.text import Text, say
@@ -118,6 +126,13 @@ class Sheet(Strict):
     def ends_early(self) -> bool:
         """Whether it is a verification that a first check has already failed."""
         return self.kind == "verification" and "fail" in (self.prechecks or {}).values()
+
+    def unit_at(self, procedure: Procedure, unit: str, section: str = "", index: int | None = None) -> str:
+        """With `{name}` filled in, from the point's own choices or else from the instrument's."""
+        if "{" not in unit:
+            return unit
+        own = {} if index is None else point_choices(procedure.sections[section], self.sections[section][index])
+        return fill_unit(unit, instrument_choices(procedure, self.instrument) | own)
 
     def point_id(self, section: str, index: int) -> str:
         return str(self.sections[section][index].get("id") or f"p{index + 1}")

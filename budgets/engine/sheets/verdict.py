@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from budgets.engine.gum.decisions import VERDICTS, Rule, Verdict, worst
+from budgets.engine.procedures.language import point_marks
 from budgets.engine.sheets.outcome import Result
 from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.scope import SheetScope
@@ -35,12 +36,15 @@ def sheet_verdict(scope: SheetScope, results: list[Result]) -> Verdict | None:
     return "undecided" if verdict == "pass" and incomplete else verdict
 
 
-def _at(scope: SheetScope, result: Result) -> Fraction | None:
-    formula = scope.procedure.sections[result.section].at
-    if formula is not None and result.point is not None:
+def _at(scope: SheetScope, result: Result) -> tuple[Fraction | None, tuple[str, ...]]:
+    """Its point, as far as it can be told from the others."""
+    if result.point is None:
+        return None, ()
+    marks = point_marks(scope.procedure, result.section, scope.sheet.sections[result.section][result.point])
+    if (formula := scope.procedure.sections[result.section].at) is not None:
         with scope.reporting(f"sections.{result.section}"):
-            return scope.points[result.section][result.point].number(formula)
-    return None
+            return scope.points[result.section][result.point].number(formula), marks
+    return None, marks
 
 
 def conclude_verification(scope: SheetScope, rule: Rule, verdict: Verdict | None) -> Text | None:
