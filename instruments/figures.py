@@ -61,6 +61,12 @@ def as_on_sheet(calibration: Calibration, unit: str, preferred: Use) -> Figures:
         figures["range"] = [scaled(standard.range_low), scaled(standard.range_high)]
     if calibration.points:
         figures["points"] = [p | {key: scaled(p[key]) for key in ("at", "correction", "U")} for p in calibration.points]
+    if calibration.specification:
+        figures["specification"] = calibration.specification
+    if standard.properties:
+        figures["properties"] = {
+            row["name"]: {"value": row["value"], "unit": row.get("unit", "")} for row in standard.properties
+        }
     return figures
 
 
@@ -76,6 +82,18 @@ def as_found(calibration: Calibration, unit: str, preferred: Use) -> Figures:
         factor = conversion(calibration.standard.unit, unit or calibration.standard.unit)
         figures["value"] = plain(Decimal(calibration.value) * (factor or 1))
     return figures | ({"use": "certified"} if calibration.points else {})
+
+
+def shared_figures(parts: Sequence[Figures]) -> Figures:
+    """What weights used together have besides `combined`: the sums of MPE and drift, and the properties of them all."""
+    sums = {
+        key: plain(sum((Decimal(part[key]) for part in parts), Decimal(0)))
+        for key in ("mpe", "drift")
+        if all(key in part for part in parts)
+    }
+    own = [part.get("properties", {}) for part in parts]
+    alike = {name: stated for name, stated in own[0].items() if all(other.get(name) == stated for other in own)}
+    return sums | ({"properties": alike} if alike else {})
 
 
 def combined(parts: Sequence[Figures]) -> Figures:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.uploads import keep_scan
 from common.units import registered_unit
 from instruments.models import Calibration, Customer, Finding, Instrument, Standard
+from instruments.standard_rows import PropertiesField, SpecificationField
 from web.fields import FigureField, RowsField
 from web.forms import DateInput, EditForm, Upload, as_validation_error, opened_at_field, reason_field
 
@@ -48,12 +49,13 @@ class InstrumentForm(EntryForm):
 
 class StandardForm(EntryForm):
     heading = _("The standard")
+    properties = PropertiesField()
 
     class Meta:
         model = Standard
         fields = [
-            "name", "model", "serial", "unit", "range_low", "range_high", "nominal", "resolution", "drift",
-            "accuracy_class", "use",
+            "name", "model", "serial", "unit", "range_low", "range_high", "nominal", "mark", "resolution", "drift",
+            "accuracy_class", "use", "properties",
         ]  # fmt: skip
         field_classes: dict[str, Any] = dict.fromkeys(["range_low", "range_high", "nominal"], SignedFigure)
         field_classes |= dict.fromkeys(["resolution", "drift"], FigureField)
@@ -82,13 +84,14 @@ class CalibrationForm(EntryForm):
         required=False,
         help_text=_("Correction = true value − reading. Leave the channel blank where it holds for all channels."),
     )
+    specification = SpecificationField()
     new_scan = Upload(label=_("Scan of the certificate"), megabytes=20, accept=".pdf,.png,.jpg,.jpeg", required=False)
 
     class Meta:
         model = Calibration
         fields = [
             "number", "calibrated_by", "calibrated_on", "valid_until", "value", "U", "k", "mpe", "mpe_relative",
-            "points",
+            "points", "specification",
         ]  # fmt: skip
         widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
         field_classes: dict[str, Any] = {"value": SignedFigure}
@@ -118,12 +121,16 @@ class CalibrationForm(EntryForm):
 
     def clean(self) -> dict[str, Any] | None:
         data = self.cleaned_data
-        self.together("U", "k")
         if data.get("calibrated_on") and data.get("valid_until") and data["valid_until"] < data["calibrated_on"]:
             self.add_error("valid_until", _("The validity ends before the calibration."))
-        if not any(data.get(name) or name in self.errors for name in ("U", "mpe", "mpe_relative", "points")):
-            self.add_error("U", _("Give U with k, an MPE, or corrections by point."))
+        self.check_figures()
         return super().clean()
+
+    def check_figures(self) -> None:
+        self.together("U", "k")
+        kinds = ("U", "mpe", "mpe_relative", "points", "specification")
+        if not any(self.cleaned_data.get(name) or name in self.errors for name in kinds):
+            self.add_error("U", _("Give U with k, an MPE, or corrections by point."))
 
 
 def _coverage_factor(k: str) -> str:

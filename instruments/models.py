@@ -15,6 +15,7 @@ from accounts.editable import Editable
 from accounts.models import Role, User, optional_file
 from common.numbers import plain
 from common.text import Text, say
+from common.units import find_conversion
 
 
 def figure(label: Any, help_text: Any = "") -> Any:
@@ -118,10 +119,15 @@ class Standard(Editable):
     range_low = figure(_("Range from"))
     range_high = figure(_("Range to"))
     nominal = figure(_("Nominal value"), _("For a weight or a gauge block, in place of a range."))
+    mark = models.CharField(
+        _("Mark"), max_length=10, blank=True, help_text=_("Such as *, where a set has two of one nominal value.")
+    )
     resolution = figure(_("Resolution"))
     drift = figure(_("Drift"), _("Stands until two calibrations give a figure of their own."))
     accuracy_class = models.CharField(_("Accuracy class"), max_length=40, blank=True)
     use = models.CharField(_("How it is used"), max_length=12, choices=Use.choices, blank=True)
+    # Each has `name`, `value` and perhaps `unit`.
+    properties = models.JSONField(_("Further properties"), default=list, blank=True)
     status = models.CharField(_("Status"), max_length=20, choices=Status.choices, default=Status.IN_USE)
     status_since = models.DateField(_("Since"), null=True, blank=True)
 
@@ -129,14 +135,15 @@ class Standard(Editable):
         ordering = ["name", "id"]
         constraints = [
             models.UniqueConstraint(
-                fields=["name", "serial", "unit", "nominal"],
+                fields=["name", "serial", "unit", "nominal", "mark"],
                 name="one_standard_for_each_serial",
                 violation_error_message=_("A standard with this name, serial number and unit is already registered."),
             )
         ]
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.name, self.nominal and f"{self.nominal} {self.unit}", "·", self.serial]))
+        piece = self.nominal and f"{self.nominal} {self.unit}{self.mark}"
+        return " ".join(filter(None, [self.name, piece, "·", self.serial]))
 
     def get_absolute_url(self) -> str:
         return reverse("standard", args=[self.pk])
@@ -175,6 +182,8 @@ class Calibration(Editable):
     mpe = figure(_("MPE (±)"))
     mpe_relative = figure(_("Relative MPE"), _("A fraction of the reading, added to the MPE: 0.5 s a day is 5.8e-6."))
     points = models.JSONField(_("Corrections"), default=list, blank=True)
+    # Rows as a sheet's standard has them; see `SpecifiedRange`.
+    specification = models.JSONField(_("Specification by range"), default=list, blank=True)
     scan = optional_file(_("Scan of the certificate"))
     scan_name = models.CharField(_("Scan"), max_length=255, blank=True)
 
@@ -196,7 +205,21 @@ class Calibration(Editable):
         terms = [self.mpe and f"{self.mpe} {unit}", percent and f"{percent} %"]
         if any(terms):
             parts.append(f"MPE ±({' + '.join(terms)})" if all(terms) else f"MPE ±{''.join(terms)}")
+        if self.specification:
+            shares = sorted({Decimal(row.get("ppm", 0)) for row in self.specification})
+            span = "～".join(dict.fromkeys(map(plain, (shares[0], shares[-1]))))
+            parts.append(f"MPE ±({span}) ppm + 固定项 floor")
         return "; ".join(filter(None, parts))
+
+    def specified_ranges(self) -> str:
+        """Each function of its specification, with its highest range."""
+        highest: dict[str, dict[str, str]] = {}
+        for row in self.specification:
+            other = highest.setdefault(row["function"], row)
+            found = find_conversion(row["unit"], other["unit"])
+            if found and found.decimal(Decimal(row["high"])) > Decimal(other["high"]):
+                highest[row["function"]] = row
+        return "; ".join(f"{name} ≤ {row['high']} {row['unit']}" for name, row in highest.items())
 
 
 class Finding(Editable):

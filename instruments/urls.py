@@ -1,6 +1,6 @@
 from django.urls import path
 
-from instruments.views import customers, imports, standards
+from instruments.views import customers, imports, sets, standards
 
 urlpatterns = [
     path("customers/", customers.customers, name="customers"),
@@ -15,6 +15,8 @@ urlpatterns = [
     path("import/<slug:kind>/template.xlsx", imports.template, name="import_template"),
     path("standards/", standards.standards, name="standards"),
     path("standards/new/", standards.new_standard, name="new_standard"),
+    path("standards/new-set/", sets.calibrate_set, name="new_set"),
+    path("standards/<int:pk>/set/", sets.calibrate_set, name="calibrate_set"),
     path("standards/<int:pk>/", standards.standard, name="standard"),
     path("standards/<int:pk>/edit/", standards.edit_standard, name="edit_standard"),
     path("standards/<int:pk>/status/", standards.standard_status, name="standard_status"),

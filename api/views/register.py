@@ -60,7 +60,25 @@ class CorrectionSerializer(StrictSerializer):
     channel = serializers.CharField(required=False)
 
 
+class SpecifiedRangeSerializer(StrictSerializer):
+    function = serializers.CharField()
+    high = serializers.CharField()
+    unit = serializers.CharField()
+    frequency_low = serializers.CharField(required=False)
+    frequency_high = serializers.CharField(required=False)
+    ppm = serializers.CharField()
+    floor = serializers.CharField(required=False)
+    U = serializers.CharField(required=False)
+
+
+class PropertySerializer(StrictSerializer):
+    name = serializers.CharField()
+    value = serializers.CharField()
+    unit = serializers.CharField(required=False)
+
+
 class CalibrationSerializer(StrictSerializer, serializers.ModelSerializer):
+    specification = SpecifiedRangeSerializer(many=True, required=False, max_length=1000)
     points = CorrectionSerializer(many=True, required=False, max_length=1000)
 
     class Meta:
@@ -75,6 +93,7 @@ class ToleranceFindingSerializer(serializers.ModelSerializer):
 
 
 class StandardSerializer(EntrySerializer):
+    properties = PropertySerializer(many=True, required=False, max_length=100)
     calibrations = CalibrationSerializer(many=True, read_only=True)
     findings = ToleranceFindingSerializer(many=True, read_only=True)
 

@@ -9,7 +9,7 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.models import KEEPERS, STAFF
 from common.numbers import plain
-from instruments import register
+from instruments import register, sets
 from instruments.due import warning_horizon
 from instruments.figures import drift_since_previous
 from instruments.forms import CalibrationForm, EntryForm, StandardForm, StatusForm
@@ -36,6 +36,7 @@ def standard(request: Request, pk: int) -> HttpResponse:
         "standing": standing(found, warning_horizon()),
         "calibrations": [(calibration, None if drift is None else plain(drift)) for calibration, drift in drifts[::-1]],
         "history": history.recent(found),
+        "set": sets.pieces_with(found),
     }
     return render(request, "instruments/standard.html", context)
 
@@ -71,9 +72,13 @@ def edit_standard(request: Request, pk: int) -> HttpResponse:
 @allow(*KEEPERS)
 def new_calibration(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
-    return _edit(
-        request, found, CalibrationForm(instance=Calibration(standard=found), **posted(request)), _("Add a calibration")
+    last = found.newest_calibration()
+    # The maker's figures carry over. The uncertainties are those of the new certificate.
+    specified = [{key: cell for key, cell in row.items() if key != "U"} for row in last.specification] if last else []
+    form = CalibrationForm(
+        instance=Calibration(standard=found), initial={"specification": specified}, **posted(request)
     )
+    return _edit(request, found, form, _("Add a calibration"))
 
 
 @allow(*KEEPERS)
