@@ -19,7 +19,7 @@ class _NoRegister:
     def standards(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]:
         return []
 
-    def studies(self, section: str, name: str, picked: str) -> list[Option]:
+    def studies(self, section: str, name: str, picked: str, point_path: str = "") -> list[Option]:
         return []
 
 

@@ -151,16 +151,16 @@ def _shape(evaluation: Evaluation) -> str:
         evaluation.outcome,
         evaluation.workings.builder.index,
     )
-    set_up = {path: text for path, text in index.head.items() if CellPath(path).area in ("standards", "layout")}
+    set_up = {path: text for path, text in index.head.items() if CellPath(path).area in ("standards", "layout", "kind")}
     texts = [
         index.head.get(f"instrument.{name}") for name, spec in procedure.instrument.items() if spec.kind != "number"
     ]
     points = [
-        (section, point, *map(index.within(f"sections.{section}.{point}").get, ("rows", "phase")))
-        for section in procedure.sections
-        for point in index.point_ids(section)
+        (name, point, *map(index.within(f"sections.{name}.{point}").get, ("rows", "phase", *section.unit_fields)))
+        for name, section in procedure.sections.items()
+        for point in index.point_ids(name)
     ]
     picked = sorted({calibration.pk for found in evaluation.calibrations.values() for calibration in found})
     layout = outcome.layout and outcome.layout.model_dump(mode="json")
-    shape = [set_up, texts, points, layout, outcome.counts, picked, str(evaluation.day)]
+    shape = [set_up, texts, points, layout, outcome.counts, outcome.positions, picked, str(evaluation.day)]
     return digest(json.dumps(shape, sort_keys=True))[:16]

@@ -44,19 +44,19 @@ class RegisterOptions:
             fits = found and standard.status == Standard.Status.IN_USE and bool(value) == spec.has_value
             if fits or str(standard.pk) in picked.split():
                 expired = "" if standard.calibration_on(self.day) else _(" (not valid on this date)")
-                short = f"{standard.nominal} {standard.unit}" if standard.nominal else standard.name
+                short = f"{standard.nominal} {standard.unit}{standard.mark}" if standard.nominal else standard.name
                 option = Option(str(standard.pk), f"{standard}{expired}", {"short": short})
                 offered.append((found.value(Fraction(Decimal(value or 0))) if found else Fraction(0), option))
         options = [option for _value, option in sorted(offered, key=lambda pair: pair[0])]
         no_load = Option(NO_LOAD, _("No load"), {"short": _("No load")})
         return [no_load, *options] if getattr(spec, "combine", False) else options
 
-    def studies(self, section: str, name: str, picked: str) -> list[Option]:
+    def studies(self, section: str, name: str, picked: str, point_path: str = "") -> list[Option]:
         """The page hides those whose span does not hold the point, since the point changes as it is typed."""
         offered = []
         for study in self._studies:
             if (study.section, study.field) == (section, name):
-                span = kept_studies.span_on(self.record, study, self._units)
+                span = kept_studies.span_on(self.record, study, self._units, point_path)
                 if (span and study.holds_for(self.record.instrument.model, self.day)) or str(study.pk) == picked:
                     label = f"{study} · {study.span} · {study.performed_on}"
                     low, high = (significant(end, 15) for end in span) if span else (study.low, study.high)

@@ -12,12 +12,13 @@ from budgets.engine.procedures.language import MAX_READINGS, FieldSpec, Procedur
 from budgets.engine.sheets.computation import USUAL_COUNT
 from budgets.engine.sheets.outcome import Outcome
 from budgets.engine.sheets.paths import CellPath
-from budgets.engine.sheets.sheet import Sheet
+from budgets.engine.sheets.sheet import Sheet, ambient_of
 from common.text import Text, say
 from records.review.snapshot_data import Correction
 from records.sheet import channel_map
 from records.sheet.cells import HEADER, MOMENTS, PHASES, Addresses, Cells
 from records.sheet.conversion import columns_of
+from records.sheet.kinds import KINDS, worded
 from records.sheet.shown_figures import written_figures
 from web.forms import local
 
@@ -33,7 +34,7 @@ class Register(Protocol):
     """What can be picked."""
 
     def standards(self, spec: FieldSpec | Role, unit: str, picked: str) -> list[Option]: ...
-    def studies(self, section: str, name: str, picked: str) -> list[Option]: ...
+    def studies(self, section: str, name: str, picked: str, point_path: str = "") -> list[Option]: ...
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Form:
         usual: dict[str, Any] = {
             "text": self.cells.get(path, ""),
             "kind": address.kind,
-            "label": address.label,
+            "label": worded(address.label, self.sheet.kind),
             "unit": address.unit,
             "options": _options(address.choices),
         }
@@ -99,7 +100,7 @@ class Form:
     def _pick(self, path: str, spec: FieldSpec | Role, filled: Any) -> Cell:
         if self.register is None:
             return self.cell(path, kind="text", text=(filled or {}).get("name", ""))
-        options = self.register.standards(spec, self.addresses.unit(spec.unit), self.cells.get(path, ""))
+        options = self.register.standards(spec, self.addresses[path].unit, self.cells.get(path, ""))
         return self.cell(path, kind="weights" if getattr(spec, "combine", False) else "choice", options=options)
 
     @property
@@ -107,9 +108,22 @@ class Form:
         return {name: self.cell(f"header.{name}") for name in HEADER if self.addresses.find(f"header.{name}")}
 
     @property
+    def kind(self) -> list[Cell]:
+        """Where the procedure allows a verification: which of the two this is, and how long it holds."""
+        if (allowed := self.procedure.verification) is None:
+            return []
+        months = [self.cell("months", placeholder=str(allowed.months))] if self.sheet.kind == "verification" else []
+        options = [Option(*pair) for pair in KINDS.items() if pair[0] in ("verification", self.sheet.kind)]
+        return [self.cell("kind", placeholder=KINDS["calibration"], options=options), *months]
+
+    @property
+    def ambient(self) -> list[tuple[Text, str]]:
+        return list(ambient_of(self.procedure).values())
+
+    @property
     def environment(self) -> list[tuple[Text, list[Cell]]]:
         return [
-            (label, [self.cell(f"environment.{moment}.{key}") for key in ("time", "temperature", "humidity")])
+            (label, [self.cell(f"environment.{moment}.{key}") for key in ("time", *ambient_of(self.procedure))])
             for moment, label in MOMENTS.items()
         ]
 
@@ -155,8 +169,8 @@ class Form:
         """Asked for only where a standard has corrections by channel."""
         channels = {name: name for name in channel_map.standard_channels(self.sheet)}
         options = _options(channels | {channel_map.COMMON: say("Common corrections")})
-        fields = [spec for section in self.procedure.sections.values() for _name, spec in section.of_kind("channels")]
-        positions = dict.fromkeys(name for spec in fields for name in self._positions(spec)) if channels else {}
+        grids = [(name, key) for name, own in self.procedure.sections.items() for key, _ in own.of_kind("channels")]
+        positions = dict.fromkeys(name for grid in grids for name in self._positions(*grid)) if channels else {}
         return [
             (
                 name,
@@ -165,8 +179,12 @@ class Form:
             for name in positions
         ]
 
-    def _positions(self, spec: FieldSpec) -> list[str]:
-        return spec.channels or (self.outcome.layout.positions if self.outcome.layout else [])
+    def _positions(self, section: str, grid: str) -> list[str]:
+        """An outcome of format 1 does not list them."""
+        if (listed := self.outcome.positions.get(f"{section}.{grid}")) is not None:
+            return listed
+        own = self.procedure.sections[section].fields[grid].channels
+        return own or (self.outcome.layout.positions if self.outcome.layout else [])
 
     @property
     def sections(self) -> list[dict[str, Any]]:
@@ -182,6 +200,7 @@ class Form:
                 for item, result in spec.results.items()
                 if result.is_whole_section
             ]
+            whole = [result for result in whole if self.editable or f"{result['path']}:value" in self.figures]
             if points or self.editable:
                 has_phases = self.editable or any(phases)
                 sections.append(
@@ -196,8 +215,11 @@ class Form:
         return {
             "path": path,
             "label": spec.label,
-            "unit": self.addresses.unit(spec.unit),
+            "unit": self.addresses.unit(spec.unit, CellPath(path).point_path),
+            "own_unit": section.varies_by_point(spec.unit),
             "has_u": has_u,
+            "has_limit": bool(spec.limit),
+            "is_each": bool(spec.each),
             "coverage": f"p = {coverage.p}" if coverage.p else f"k = {coverage.k or 2}",
             "phase": PHASES.get(phase or ""),
         }
@@ -209,18 +231,17 @@ class Form:
         columns: list[dict[str, Any]] = []
         added = []
         for item, spec in section.fields.items():
-            place, unit = f"{path}.{item}", self.addresses.unit(spec.unit)
+            place, unit = f"{path}.{item}", self.addresses.unit(spec.unit, path)
+            described = {"spec": spec, "unit": unit, "own_unit": section.varies_by_point(spec.unit)}
             if spec.kind in ("series", "channels"):
                 typed = columns_of(own, item)
                 rows = self._rows(f"{name}.{item}", typed, int(own.get("rows", 0)))
                 added.append(rows - self.outcome.counts.get(f"{name}.{item}", USUAL_COUNT))
-                names = list(dict.fromkeys([*self._positions(spec), *typed])) if spec.kind == "channels" else [""]
+                names = list(dict.fromkeys([*self._positions(name, item), *typed])) if spec.kind == "channels" else [""]
                 for channel in names:
                     column = f"{place}.{channel}" if channel else place
                     cells = [self.cell(f"{column}.{row}") for row in range(rows)]
-                    entry = {
-                        "spec": spec,
-                        "unit": unit,
+                    entry = described | {
                         "field": place,
                         "place": column,
                         "cells": cells,
@@ -230,19 +251,18 @@ class Form:
                         entry | {"mean": f"{place}:mean.{channel}".rstrip(".")}
                     )
             elif spec.kind != "study":
-                fields.append(
-                    {"spec": spec, "unit": unit, "place": place, "cells": [self._field(place, spec, filled.get(item))]}
-                )
+                fields.append(described | {"place": place, "cells": [self._field(place, spec, filled.get(item))]})
 
         values = [
             {
                 "label": spec.label,
-                "unit": self.addresses.unit(spec.unit),
+                "unit": self.addresses.unit(spec.unit, path),
+                "own_unit": section.varies_by_point(spec.unit),
                 "key": f"{path}.{item}:value",
                 "by_channel": section.has_grid and _by_channel(section, item),
             }
             for item, spec in section.values.items()
-            if spec.label
+            if spec.label and spec.scope == "point"
         ]
         studies = [
             self._study(name, f"{path}.{item}", spec, filled.get(item)) for item, spec in section.of_kind("study")
@@ -263,13 +283,16 @@ class Form:
             "next_rows": max(added) + 1 if added else None,
             "can_import": section.has_grid or any(spec.ramp for spec in section.fields.values()),
             "fields": fields,
-            "width": len(fields) + len(values) + sum(1 + result["has_u"] for result in results),
+            "width": len(fields) + len(values) + sum(1 + r["has_u"] + r["has_limit"] for r in results),
             "columns": columns,
             "rows": [[c["cells"][row] if row < len(c["cells"]) else None for c in columns] for row in range(height)],
             "values": values,
             "studies": [study for study in studies if self.editable or study["cell"].text],
+            "channel_results": [result for result in results if result["is_each"]],
             "results": [
-                r for r in results if self.editable or not section.has_grid or f"{r['path']}:value" in self.figures
+                r
+                for r in results
+                if not r["is_each"] and (self.editable or not section.has_grid or f"{r['path']}:value" in self.figures)
             ],
         }
 
@@ -284,7 +307,8 @@ class Form:
         if self.register is None:
             source = f" (RS-{picked})" if picked else ""
             return {"spec": spec, "cell": self.cell(path, text=" ".join(filled or []) + source)}
-        options = self.register.studies(section, CellPath(path).field, picked)
+        point = [CellPath(path).point_path] if self.procedure.sections[section].unit_fields else []
+        options = self.register.studies(section, CellPath(path).field, picked, *point)
         kept = (
             self.cell(f"{path}.kept", kind="choice", options=options, placeholder=_("Typed here")) if options else None
         )

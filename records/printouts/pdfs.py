@@ -16,6 +16,7 @@ from records.review.snapshot_data import Content
 from records.review.snapshots import content_of
 from records.sheet.cells import HEADER, SPECIFICATION, joined
 from records.sheet.conversion import to_cells
+from records.sheet.kinds import worded
 from records.sheet.shown_figures import addresses_of, result_title
 
 
@@ -57,7 +58,10 @@ def uncertainty_report_pdf(record: Record) -> bytes:
     addresses = addresses_of(procedure, content)
     chapters = [
         Chapter(
-            result_title(addresses, content, result), result, result.limit, procedure.sections[result.section].method
+            result_title(addresses, content, result),
+            result,
+            result.half_width,
+            procedure.sections[result.section].method,
         )
         for result in content.outcome.results
         if result.model
@@ -67,7 +71,7 @@ def uncertainty_report_pdf(record: Record) -> bytes:
         (_("Specification"), joined(specification.number, specification.title or "")),
         (_("Method"), procedure.document),
         (_("Instrument"), f"{instrument.name} {instrument.model} · {instrument.serial}"),
-        (_("Date of calibration"), str(content.calibrated_on or "")),
+        (worded(HEADER["calibrated_on"][1], content.outcome.kind), str(content.calibrated_on or "")),
         (_("Technician"), content.technician.name),
     ]
     facts = [(name, fact) for name, fact in facts if str(fact)]

@@ -33,6 +33,7 @@ def grid_parts(point: Point, figures: Mapping[str, str]) -> list[Point]:
     by_channel = [value["key"] for value in point["values"] if value["by_channel"]]
     computed = [column["mean"] for column in columns]
     computed += [f"{key}.{column['channel']}" for key in by_channel for column in columns]
+    computed += [f"{r['path']}.{column['channel']}:value" for r in point["channel_results"] for column in columns]
     numbers = [*_typed(cell for row in point["rows"] for cell in row), *(figures.get(key, "") for key in computed)]
     width = max(_width(numbers), 9)
     return [
@@ -56,7 +57,7 @@ def table_parts(points: list[Point], figures: Mapping[str, str]) -> list[list[Po
 
 def _part_of(point: Point, places: list[tuple[str, int]], with_studies: bool) -> Point:
     part = {kind: [point[kind][index] for own, index in places if own == kind] for kind in _KINDS}
-    width = 1 + len(places) + sum(result["has_u"] for result in part["results"])
+    width = 1 + len(places) + sum(result["has_u"] + result["has_limit"] for result in part["results"])
     return point | part | {"width": width, "studies": point["studies"] if with_studies else []}
 
 
@@ -70,4 +71,5 @@ def _column_width(kind: str, column: list[dict[str, Any]], figures: Mapping[str,
     judged = {figures.get(f"{result['path']}:verdict") for result in column}
     verdicts = [word.zh + word.en for verdict, word in VERDICTS.items() if verdict in judged]
     width = _width([*values, *verdicts], first["label"], first["unit"])
+    width += _width(figures.get(f"{r['path']}:limit", "") for r in column) if first["has_limit"] else 0
     return width + (_width([*expanded, f"U/({first['unit']})", "(p=0.9545)"]) if first["has_u"] else 0)

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from budgets.engine.sheets.outcome import Result
 from budgets.engine.sheets.paths import CellPath
 from common.numbers import parse_decimal
 from common.problems import Refusal
@@ -29,12 +30,20 @@ def _number(text: Any) -> Decimal | str | None:
         return text or None
 
 
+def _value(result: Result) -> Decimal | str | None:
+    return local(result.words) if result.words else _number(result.reported.value)
+
+
+def _limit(result: Result) -> float | str | None:
+    return result.printed_limit if result.has_limit and result.limit is None else result.limit
+
+
 def record_workbook(record: Record) -> Sheets:
     content = content_of(record)
     addresses = read_only_form(record.procedure.definition, content).addresses
     titled = [(local(result_title(addresses, content, result)), result) for result in content.outcome.results]
     results = [
-        [title, _number(r.reported.value), _number(r.reported.U), r.k, r.unit, r.limit, r.verdict, r.value, r.u]
+        [title, _value(r), _number(r.reported.U), r.k, r.unit, _limit(r), r.verdict, None if r.words else r.value, r.u]
         for title, r in titled
     ]
     components = [
@@ -102,7 +111,7 @@ def _readings(content: Content, addresses: Addresses) -> Iterator[Row]:
         for point in points:
             columns: list[Row] = []
             for key, spec in addresses.procedure.sections[name].fields.items():
-                typed, unit = point.get(key), addresses.unit(spec.unit)
+                typed, unit = point.get(key), addresses.unit(spec.unit, f"sections.{name}.{point['id']}")
                 if spec.kind == "channels" and typed:
                     columns += [[f"{channel} / {unit}", *map(_number, cells)] for channel, cells in typed.items()]
                 elif typed:

@@ -20,15 +20,18 @@ from budgets.engine.procedures.language import (
     Section,
     channel_name,
     fill_unit,
+    instrument_choices,
     label_of,
+    point_choices,
 )
 from budgets.engine.sheets.paths import CellPath
-from budgets.engine.sheets.sheet import AMBIENT
+from budgets.engine.sheets.sheet import ambient_of
 from budgets.rounding_choices import ROUNDINGS
 from common.notation import as_typed
 from common.numbers import clean_number, fold, split_series
 from common.problems import Refusal, not_one_of
 from common.text import Text, say, shorten
+from records.sheet.kinds import KINDS
 
 Cells = Mapping[str, str]
 
@@ -166,10 +169,15 @@ class Addresses:
         elif path.row is None:
             self._point_labels.pop((path.section, path.point), None)
 
-    def unit(self, unit: str) -> str:
+    def unit(self, unit: str, point_path: str = "") -> str:
+        """Outside a point, a unit that each point chooses is blank."""
         if "{" not in unit:
             return unit
-        return fill_unit(unit, {name: self.cells.get(f"instrument.{name}") for name in self.procedure.instrument})
+        typed = {name: self.cells.get(f"instrument.{name}") for name in self.procedure.instrument}
+        chosen = instrument_choices(self.procedure, typed)
+        if section := self.procedure.sections.get(CellPath(point_path).section):
+            chosen |= point_choices(section, {name: self.cells.get(f"{point_path}.{name}") for name in section.fields})
+        return fill_unit(unit, chosen)
 
     def __getitem__(self, path: str) -> Address:
         if found := self.find(path):
@@ -183,8 +191,14 @@ class Addresses:
                 return Address(*HEADER[name])
             case ["environment", moment, "time"] if moment in MOMENTS:
                 return Address("time", joined(MOMENTS[moment], say("Time")))
-            case ["environment", moment, quantity] if moment in MOMENTS and quantity in AMBIENT:
-                return Address("number", joined(MOMENTS[moment], AMBIENT[quantity][0]), AMBIENT[quantity][1])
+            case ["environment", moment, quantity] if moment in MOMENTS and quantity in ambient_of(procedure):
+                label, unit = ambient_of(procedure)[quantity]
+                return Address("number", joined(MOMENTS[moment], label), unit)
+            case ["kind"] if procedure.verification:
+                return Address("choice", say("Kind of work"), choices=KINDS)
+            case ["months"] if procedure.verification:
+                months = map(str, range(1, procedure.verification.months + 1))
+                return Address("choice", say("Months of validity"), choices={one: Text(one, one) for one in months})
             case ["instrument", name] if name in procedure.instrument:
                 return self._field(procedure.instrument[name], procedure.instrument[name].label)
             case ["standards", role] if role in procedure.standards:
@@ -206,7 +220,8 @@ class Addresses:
             case ["rounding"]:
                 return Address("choice", say("Rounding of U"), choices=ROUNDINGS)
             case ["sections", name, point, *rest] if name in procedure.sections and re.fullmatch(r"[\w-]{1,24}", point):
-                return self._in_point(procedure.sections[name], self.point_label(name, point), list(rest))
+                place = f"sections.{name}.{point}"
+                return self._in_point(procedure.sections[name], place, self.point_label(name, point), list(rest))
         return None
 
     def point_label(self, section: str, point: str) -> Text:
@@ -220,17 +235,19 @@ class Addresses:
             name: self.cells.get(f"{path}.{name}") or self.figures.get(f"{path}.{name}:value") for name in spec.heading
         }
         heading = " → ".join(
-            f"{as_typed(text)} {self.unit(label_of(spec, name)[1])}".strip() for name, text in known.items() if text
+            f"{as_typed(text)} {self.unit(label_of(spec, name)[1], path)}".strip()
+            for name, text in known.items()
+            if text
         )
         if not heading and len(ids := self.index.point_ids(section)) > 1 and point in ids:
             heading = f"#{ids.index(point) + 1}"
         return joined(spec.title, shorten(heading))
 
-    def _field(self, spec: FieldSpec, label: Text) -> Address:
+    def _field(self, spec: FieldSpec, label: Text, point_path: str = "") -> Address:
         kind = "number" if spec.kind in ("series", "channels") else spec.kind
-        return Address(kind, label, self.unit(spec.unit), spec.choices)
+        return Address(kind, label, self.unit(spec.unit, point_path), spec.choices)
 
-    def _in_point(self, section: Section, point: Text, rest: list[str]) -> Address | None:
+    def _in_point(self, section: Section, path: str, point: Text, rest: list[str]) -> Address | None:
         if not rest:
             return Address("point", point)
         if rest == ["phase"]:
@@ -243,11 +260,11 @@ class Addresses:
             case "study", ["kept"]:
                 return Address("kept", joined(point, spec.label))
             case "series", [index] if _is_index(index):
-                return self._field(spec, joined(point, spec.label, f"#{int(index) + 1}"))
+                return self._field(spec, joined(point, spec.label, f"#{int(index) + 1}"), path)
             case "channels", [channel, index] if _is_channel(channel) and _is_index(index):
-                return self._field(spec, joined(point, channel, f"#{int(index) + 1}"))
+                return self._field(spec, joined(point, channel, f"#{int(index) + 1}"), path)
             case kind, [] if kind not in ("series", "channels"):
-                return self._field(spec, joined(point, spec.label))
+                return self._field(spec, joined(point, spec.label), path)
         return None
 
     def describe(self, path: str) -> Text | None:

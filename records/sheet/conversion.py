@@ -63,6 +63,7 @@ def _without_points(procedure: Procedure, cells: Cells) -> Sheet:
             "wiring": under(cells, "wiring"),
             "decision_rule": cells.get("decision_rule"),
             "rounding": rounding_rule(cells.get("rounding", "")),
+            **{key: cells[key] for key in ("kind", "months") if key in cells and procedure.verification},
         }
     )
 
@@ -112,6 +113,8 @@ def to_cells(procedure: Procedure, sheet: Sheet) -> dict[str, str]:
     """The inverse of `to_sheet`. What a pick filled in, such as a standard's figures, has no cell."""
     head = sheet.model_dump(mode="json", include={"instrument", "environment", "prechecks", "wiring", "layout"})
     cells: dict[str, Any] = {
+        "kind": sheet.kind if procedure.verification or sheet.kind == "verification" else None,
+        "months": sheet.months,
         "decision_rule": sheet.decision_rule,
         "rounding": rounding_choice(sheet.rounding),
         "layout.choice": sheet.layout.choice,

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils import timezone
 
 from budgets.catalogue import confirmation_of
-from budgets.engine.procedures.language import Environment, FieldSpec, Role, fill_unit
+from budgets.engine.procedures.language import Environment, FieldSpec, Role
 from budgets.engine.sheets.computation import Computation
 from budgets.engine.sheets.outcome import Outcome
 from budgets.engine.sheets.paths import CellPath
@@ -18,7 +18,7 @@ from common.memo import Memo
 from common.problems import Problem, Refusal
 from common.standards import Use
 from common.text import Text, say
-from instruments.figures import Figures, as_found, as_on_sheet, combined
+from instruments.figures import Figures, as_found, as_on_sheet, combined, shared_figures
 from instruments.models import Calibration, Standard, Study
 from records.models import Record
 from records.sheet import channel_map, kept_studies
@@ -156,17 +156,20 @@ def _standard(evaluation: Evaluation, path: CellPath, spec: FieldSpec | Role, id
         raise Refusal(say("Choose a standard from the register, and each one once."))
     fits = [_fitness(evaluation, path, standard) for standard in standards]
     evaluation.calibrations[path] = [fit.calibration for fit in fits]
-    for standard in standards:
+    for standard, fit in zip(standards, fits, strict=True):
         if standard.own_value and not spec.has_value:
             raise Refusal(say("{name} is a weight or a material, and a measuring device is needed.", name=standard))
-        if not standard.own_value and not standard.range_low:
+        if not (standard.own_value or standard.range_low or fit.calibration.specification):
             text = say("{name} has no range in the register, so it cannot be checked or printed.", name=standard)
             evaluation.problems.append(Problem(code="no_range", path=path, text=text, level="warning"))
-    return register.memo.call(path, _figures, fits, fill_unit(spec.unit, evaluation.typed_sheet.instrument), spec.use)
+    procedure = evaluation.record.procedure.definition
+    unit = evaluation.typed_sheet.unit_at(procedure, spec.unit, path.section, path.point_index)
+    return register.memo.call(path, _figures, fits, unit, spec.use, procedure.language)
 
 
-def _figures(fits: list[Fitness], unit: str, use: Use) -> Figures:
-    return combined([(as_found if fit.is_as_found else as_on_sheet)(fit.calibration, unit, use) for fit in fits])
+def _figures(fits: list[Fitness], unit: str, use: Use, language: int) -> Figures:
+    parts = [(as_found if fit.is_as_found else as_on_sheet)(fit.calibration, unit, use) for fit in fits]
+    return combined(parts) if language == 1 else shared_figures(parts) | combined(parts)
 
 
 def _fitness(evaluation: Evaluation, path: CellPath, standard: Standard) -> Fitness:
@@ -191,13 +194,19 @@ def _study(evaluation: Evaluation, path: CellPath, study: Study | None) -> list[
         text = say("The study {name} is not approved and valid for this model on this date.", name=study)
         evaluation.block("study_unfit", path, text)
     evaluation.studies[path] = study
-    return kept_studies.readings_on(record, study, evaluation.workings.register.units)
+    return kept_studies.readings_on(record, study, evaluation.workings.register.units, _point_of(evaluation, path))
+
+
+def _point_of(evaluation: Evaluation, path: CellPath) -> str:
+    return evaluation.typed_sheet.cell_path(path).point_path
 
 
 def _check_studies_fit(evaluation: Evaluation) -> None:
     for path, study in evaluation.studies.items():
         at = evaluation.outcome.figures[path.section][path.point_index or 0].at
-        span = kept_studies.span_on(evaluation.record, study, evaluation.workings.register.units)
+        span = kept_studies.span_on(
+            evaluation.record, study, evaluation.workings.register.units, _point_of(evaluation, path)
+        )
         if at is not None and span and not float(span[0]) <= at <= float(span[1]):
             text = say("The study {name} holds for {span}, not for this point.", name=study, span=study.span)
             evaluation.block("study_unfit", path, text)

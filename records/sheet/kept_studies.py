@@ -18,27 +18,29 @@ def units_of(study: Study, stored: StoredUnits | None = None) -> tuple[str, str]
     return (stored or StoredUnits(study.procedure_code)).of(study.section, study.field, study.unit, study.point_unit)
 
 
-def _conversions(record: Record, study: Study, stored: StoredUnits) -> list[Conversion]:
+def _conversions(record: Record, study: Study, stored: StoredUnits, point_path: str) -> list[Conversion]:
     if (units := units_of(study, stored)) is None:
         text = say("The study {name} was kept without its unit. A manager gives that on its page.", name=study)
         raise Refusal(text, "no_unit")
     declared = declared_units(record.procedure.definition, study.section, study.field) or ("", "")
-    needed = map(Addresses(record.procedure.definition, record.cells).unit, declared)
+    needed = [Addresses(record.procedure.definition, record.cells).unit(unit, point_path) for unit in declared]
     return [require_conversion(own or unit, unit, study) for own, unit in zip(units, needed, strict=True)]
 
 
-def readings_on(record: Record, study: Study, stored: StoredUnits) -> list[str]:
+def readings_on(record: Record, study: Study, stored: StoredUnits, point_path: str = "") -> list[str]:
     """Raises Refusal where they cannot be converted."""
-    conversion = _conversions(record, study, stored)[0]
+    conversion = _conversions(record, study, stored, point_path)[0]
     if conversion == Conversion():
         return list(study.readings)
     return [plain(conversion.decimal(Decimal(reading))) for reading in study.readings]
 
 
-def span_on(record: Record, study: Study, stored: StoredUnits) -> tuple[Fraction, Fraction] | None:
+def span_on(
+    record: Record, study: Study, stored: StoredUnits, point_path: str = ""
+) -> tuple[Fraction, Fraction] | None:
     """The points that it holds for. None for a study of another quantity."""
     try:
-        conversion = _conversions(record, study, stored)[1]
+        conversion = _conversions(record, study, stored, point_path)[1]
     except Refusal as refusal:
         if refusal.code != "no_unit":
             return None

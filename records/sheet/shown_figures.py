@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from budgets.engine.gum.decisions import Rule
 from budgets.engine.procedures.language import Procedure
+from budgets.engine.sheets.judged import judged_figures
 from budgets.engine.sheets.outcome import Outcome, PointFigures, Result, Shown
 from budgets.engine.sheets.paths import CellPath
 from budgets.engine.sheets.sheet import Sheet
@@ -55,7 +57,14 @@ def figures_by_place(sheet: Sheet, outcome: Outcome, memo: Memo | None = None) -
             for name, telling in memo.call(("telling", path), _telling, *own).items():
                 columns[name] += telling
         powers = {name for name, has in zip(columns, with_powers(list(columns.values())), strict=True) if has}
-        by_place |= {path: memo.call(("figures", path), _figures, path, *own, powers) for path, own in places.items()}
+        rule = outcome.decision_rule
+        by_place |= {
+            path: memo.call(("figures", path), _figures, path, *own, powers, rule) for path, own in places.items()
+        }
+        if texts := outcome.texts.get(section):
+            whole, key = by_place[f"sections.{section}"], f"sections.{section}:sentences"
+            sentences = {key: " ".join(map(_in_both, texts.sentences))}
+            by_place[f"sections.{section}"] = Figures(whole.plain | sentences, whole.written | sentences)
     return by_place
 
 
@@ -73,11 +82,11 @@ def _telling(point: PointFigures, results: list[Result]) -> Mapping[str, list[st
     for _, name, shown in _shown(point):
         columns[name] += [] if name in point.words else filter(is_plain, _each(shown))
     for result in results:
-        columns[result.item] += filter(None, [result.reported.value, result.reported.U])
+        columns[result.item] += [] if result.words else filter(None, [result.reported.value, result.reported.U])
     return {name: telling for name, column in columns.items() if (telling := telling_figures(column))}
 
 
-def _figures(path: str, point: PointFigures, results: list[Result], powers: set[str]) -> Figures:
+def _figures(path: str, point: PointFigures, results: list[Result], powers: set[str], rule: Rule) -> Figures:
     own = Figures({}, {})
     for kind, name, shown in _shown(point):
         own.plain.update(_texts(f"{path}.{name}:{kind}", shown))
@@ -85,12 +94,23 @@ def _figures(path: str, point: PointFigures, results: list[Result], powers: set[
             _texts(f"{path}.{name}:{kind}", shown if name in point.words else _written(shown, name in powers))
         )
     for result in results:
-        key = CellPath.of(path, result.phase if result.point is None else None, result.item)
+        key = CellPath.of(path, result.phase if result.point is None else None, result.item, result.channel)
         reported, style = result.reported, result.item in powers
-        value = written_result(reported.value, result.kind, powers=style, beside=reported.U)
+        if result.words:
+            value = "" if result.verdict else _in_both(result.words)
+        else:
+            value = written_result(reported.value, result.kind, powers=style, beside=reported.U)
         own.plain.update(_result_texts(key, result, result.printed, reported.U))
         own.written.update(_result_texts(key, result, value, reported.U and written(reported.U, powers=style)))
+        limit = judged_figures(result, rule)
+        further = {f"{key}:limit": limit and limit.written(style), f"{key}:k": result.p and f"k = {result.k:.3g}"}
+        for texts in (own.plain, own.written):
+            texts.update({name: text for name, text in further.items() if text})
     return own
+
+
+def _in_both(text: Text) -> str:
+    return " ".join(dict.fromkeys([text.zh, text.en]))
 
 
 def _result_texts(path: str, result: Result, value: str, expanded: str | None) -> dict[str, str]:
@@ -117,7 +137,10 @@ def result_title(addresses: Addresses, content: Content, result: Result) -> Text
     place = addresses.describe(content.typed_sheet.cell_path(result.place))
     section = addresses.procedure.sections[result.section]
     return joined(
-        place if place and result.point is not None else section.title, PHASES.get(result.phase or "", ""), result.label
+        place if place and result.point is not None else section.title,
+        PHASES.get(result.phase or "", ""),
+        result.label,
+        result.channel or "",
     )
 
 

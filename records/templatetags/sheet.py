@@ -1,16 +1,22 @@
 """Drawing the cells and figures of a record's form, for typing into or for reading."""
 
+from typing import Any
+
 from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from budgets.engine.gum.decisions import VERDICTS
 from budgets.engine.sheets.outcome import Layout
 from common.notation import as_typed
-from common.numbers import significant
+from common.text import translated
+from records.certificate.document import Drawing
 from records.entry.sheet_form import Cell, Option
 from records.printouts import print_layout
+from records.printouts.drawing import drawing
+from records.sheet.kinds import worded
 from web.templatetags.text import label, prose, t
 
 register = template.Library()
@@ -79,8 +85,8 @@ def figure(context: template.Context, *parts: str) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
-def verdict_of(context: template.Context, path: str) -> SafeString:
-    key = f"{path}:verdict"
+def verdict_of(context: template.Context, *path: str) -> SafeString:
+    key = f"{''.join(path)}:verdict"
     verdict = context["form"].figures.get(key, "")
     text = label(context, VERDICTS[verdict]) if verdict else ""
     return format_html('<span class="verdict {}" data-verdict="{}">{}</span>', verdict, key, text)
@@ -98,34 +104,27 @@ def grid_parts(context: template.Context, point: print_layout.Point) -> list[pri
     return print_layout.grid_parts(point, context["form"].figures) if is_split else [point]
 
 
+@register.simple_tag(takes_context=True)
+def label_for_kind(context: template.Context, english: str) -> SafeString:
+    """A calibration's wording, or a verification's where the record is one."""
+    return label(context, worded(translated(english), context["form"].sheet.kind))
+
+
 @register.filter
-def drawing(layout: Layout) -> SafeString:
-    """The working area and its sensors, to scale."""
-    scale = min(250 / layout.width, 150 / layout.height)
-    width, height = layout.width * scale, layout.height * scale
-    shape = format_html(
-        '<rect x="4" y="4" width="{:s}" height="{:s}" rx="{:s}" fill="#f3f6f9" stroke="#3d4a57"/>',
-        f"{width:.1f}", f"{height:.1f}", f"{width / 2:.1f}" if layout.round else "0",
-    )  # fmt: skip
-    sensors = format_html_join(
-        "",
-        '<circle cx="{0}" cy="{1}" r="3" fill="#1f5f8b"/>'
-        '<text x="{0}" y="{1}" dx="5" dy="-3" font-size="12">{2}</text>',
-        ((f"{4 + x * width:.1f}", f"{4 + y * height:.1f}", name) for name, (x, y) in layout.points.items()),
-    )
-    size = (
-        f"Ø {significant(layout.width)}"
-        if layout.round
-        else f"{significant(layout.width)} × {significant(layout.height)}"
-    )
-    return format_html(
-        '<svg class="layout" font-family="Calibook Serif, Noto Serif CJK SC, serif" role="img" '
-        'aria-label="{0}" width="{1}" height="{2}" viewBox="0 0 {1} {2}">{3}{4}'
-        '<text x="4" y="{5}" font-size="12">{0}</text></svg>',
-        f"{size} {layout.unit}",
-        f"{max(width + 24, 130):.0f}",
-        f"{height + 26:.0f}",
-        shape,
-        sensors,
-        f"{height + 20:.0f}",
-    )
+def shared_unit(column: dict[str, Any]) -> str:
+    """For the heading of a field, a value or a result."""
+    return "" if column["own_unit"] else str(column["unit"])
+
+
+@register.filter
+def own_unit(column: dict[str, Any]) -> str:
+    """For its cell."""
+    return format_html(' <span class="unit plain">{}</span>', column["unit"]) if column["own_unit"] else ""
+
+
+@register.simple_tag(takes_context=True, name="drawing")
+def drawing_in_language(context: template.Context, layout: Layout | Drawing) -> SafeString:
+    return drawing(layout, (context.get("only") if context.get("bilingual") else get_language()) or "")
+
+
+register.filter(drawing)
