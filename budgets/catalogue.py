@@ -11,6 +11,7 @@ from accounts import audit
 from accounts.models import Role, User
 from budgets.engine.procedures.loading import earlier_sources, load, shipped_sources
 from budgets.models import Confirmation, ProcedureSettings, ProcedureVersion
+from budgets.quantities import OTHER, quantity_of
 from common.hashing import digest
 from common.problems import Refusal
 from common.text import say, shorten
@@ -70,6 +71,24 @@ def current_versions() -> list[ProcedureVersion]:
     return list(current.values())
 
 
+def hidden_codes() -> set[str]:
+    return set(ProcedureSettings.objects.filter(hidden=True).values_list("code", flat=True))
+
+
+def offered_versions() -> list[ProcedureVersion]:
+    """For new work: without those that the laboratory has hidden, and by quantity."""
+    hidden = hidden_codes()
+    return by_quantity([version for version in current_versions() if version.code not in hidden])
+
+
+def by_quantity(versions: list[ProcedureVersion]) -> list[ProcedureVersion]:
+    def place(version: ProcedureVersion) -> tuple[bool, str]:
+        quantity = quantity_of(version.definition)
+        return quantity == OTHER, quantity.en
+
+    return sorted(versions, key=place)
+
+
 def find_version(code: str, number: int | None = None) -> ProcedureVersion:
     """The current version unless a number is given."""
     versions = ProcedureVersion.objects.filter(code=code, version=number) if number else current_versions()
@@ -112,9 +131,9 @@ def revoke(actor: User, version: ProcedureVersion, reason: str) -> None:
 
 
 def change_settings(
-    actor: User, version: ProcedureVersion, reason: str = "", opened_at: str = "", **values: list[Any]
+    actor: User, version: ProcedureVersion, reason: str = "", opened_at: str = "", **values: list[Any] | bool
 ) -> None:
-    """`authorised` is a list of user ids, and `capabilities` a list as on a sheet."""
+    """`authorised` is a list of user ids, `capabilities` a list as on a sheet, and `hidden` a truth."""
     actor.require(Role.MANAGER)
     with audit.changing():
         settings = ProcedureSettings.of(version.code)

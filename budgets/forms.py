@@ -1,17 +1,20 @@
+import re
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import STAFF, User
+from accounts.models import STAFF, Laboratory, User
+from accounts.numbering import next_number
 from budgets.engine.procedures.language import Environment, Procedure, with_unit
 from budgets.engine.sheets.sheet import AMBIENT
-from budgets.models import Confirmation
+from budgets.models import Confirmation, MeasurementStandard, VerificationAuthority
 from budgets.stored_units import declared_units, entered_units, has_range, with_units
 from common.problems import Refusal
 from common.schema import validate
 from web.fields import FigureField, RowsField
-from web.forms import as_validation_error, local, opened_at_field, reason_field, version_of
+from web.forms import DateInput, EditForm, as_validation_error, local, opened_at_field, reason_field, version_of
 
 _BOUNDS = {"min": _("lowest"), "max": _("highest"), "change_per_hour": _("change per hour")}
 _ALWAYS_STATED = ("temperature_min", "temperature_max", "humidity_max")
@@ -56,7 +59,8 @@ class ConfirmationForm(forms.Form):
             bounds = getattr(checked, quantity)
             if bounds.min is not None and bounds.max is not None and bounds.min >= bounds.max:
                 self.add_error(f"{quantity}_max", _("The range must end above its start."))
-        return data | {"limits": None if checked == self.procedure.environment else limits}
+        is_as_stated = all(getattr(checked, name) == getattr(self.procedure.environment, name) for name in AMBIENT)
+        return data | {"limits": None if is_as_stated else limits}
 
 
 class AuthorisationForm(forms.Form):
@@ -112,3 +116,36 @@ class CapabilityForm(forms.Form):
             column = _("Unit of U") if refusal.path == "unit" else _("Unit of the points")
             place = {"row": number, "column": column, "cause": local(refusal.text)}
             raise forms.ValidationError(_("Row %(row)s, %(column)s: %(cause)s") % place) from None
+
+
+class AuthorityForm(EditForm):
+    heading = _("The laboratory's authorisation, for all procedures")
+    prefix = "authority"
+
+    class Meta:
+        model = VerificationAuthority
+        fields = ["number", "valid_until", "certificate_pattern", "notice_pattern"]
+        widgets = {"valid_until": DateInput}
+
+    def clean(self) -> dict[str, Any] | None:
+        taken = [series_of(Laboratory.current().number_pattern)]
+        for name in ("certificate_pattern", "notice_pattern"):
+            if pattern := self.cleaned_data.get(name):
+                if series_of(pattern) in taken:
+                    self.add_error(name, _("Each kind of document needs a series of numbers of its own."))
+                taken.append(series_of(pattern))
+        return super().clean()
+
+
+def series_of(pattern: str) -> str:
+    return next_number(re.sub(r"\{number:\d+\}", "{number}", pattern), date(2000, 1, 1), lambda series: 0)
+
+
+class MeasurementStandardForm(EditForm):
+    heading = _("The measurement standard (计量标准) for this procedure")
+    prefix = "standard"
+
+    class Meta:
+        model = MeasurementStandard
+        fields = ["name", "range", "accuracy", "certificate", "valid_until"]
+        widgets = {"valid_until": DateInput}

@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.append_only import AppendOnly
 from accounts.editable import Editable
-from accounts.models import User
+from accounts.models import User, optional_file
+from accounts.numbering import validate_pattern
 from budgets.engine.procedures.language import Procedure
 from budgets.engine.procedures.loading import load_published
 from web.forms import local
@@ -89,6 +90,9 @@ class ProcedureSettings(Editable):
     code = models.CharField(_("Procedure"), max_length=60, unique=True)
     authorised = models.JSONField(_("Authorised people"), default=list)
     capabilities = models.JSONField(_("Accredited capabilities (CMC)"), default=list)
+    # Rows as `ScopeRow` has them, each with `valid_from` and `valid_until`. Null until an upgrade has adopted the CMCs.
+    scope = models.JSONField(_("Accredited scope"), default=list, null=True)
+    hidden = models.BooleanField(_("Hidden"), default=False)
 
     def __str__(self) -> str:
         return self.code
@@ -96,6 +100,56 @@ class ProcedureSettings(Editable):
     @classmethod
     def of(cls, code: str) -> "ProcedureSettings":
         return cls.objects.filter(code=code).first() or cls(code=code)
+
+
+class Accreditation(Editable):
+    """What holds for the whole of the laboratory's scope. It has one row."""
+
+    mark = optional_file(_("Accreditation mark"))
+    needs_review = models.BooleanField(_("The scope was taken from the CMCs"), default=False)
+
+    def __str__(self) -> str:
+        return "Accreditation"
+
+    @classmethod
+    def current(cls) -> "Accreditation":
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
+
+
+class VerificationAuthority(Editable):
+    """The laboratory's authorisation to verify. It has one row."""
+
+    number = models.CharField(_("Number of the authorisation"), max_length=100)
+    valid_until = models.DateField(_("The authorisation is valid until"))
+    certificate_pattern = models.CharField(
+        _("Pattern of the numbers of verification certificates"),
+        max_length=40,
+        default="JD{year}-{number:5}",
+        validators=[validate_pattern],
+    )
+    notice_pattern = models.CharField(
+        _("Pattern of the numbers of notices"),
+        max_length=40,
+        default="TZ{year}-{number:5}",
+        validators=[validate_pattern],
+    )
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class MeasurementStandard(Editable):
+    """The examined installation (计量标准) with which the laboratory verifies under one procedure."""
+
+    code = models.CharField(_("Procedure"), max_length=60, unique=True)
+    name = models.CharField(_("Name"), max_length=200)
+    range = models.CharField(_("Measuring range"), max_length=200)
+    accuracy = models.CharField(_("U, class or MPE"), max_length=200)
+    certificate = models.CharField(_("Certificate number"), max_length=100)
+    valid_until = models.DateField(_("Valid until"))
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class OrderedJSONField(models.TextField):

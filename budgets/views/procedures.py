@@ -1,27 +1,32 @@
 """Reading, confirming and setting up procedures."""
 
+from itertools import groupby
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
 
 from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role, User
-from budgets import catalogue
+from budgets import authority, catalogue
 from budgets.engine.procedures.language import Environment
 from budgets.engine.procedures.unit_checks import unit_problems
 from budgets.engine.sheets.conditions import describe_environment
-from budgets.forms import AuthorisationForm, CapabilityForm, ConfirmationForm
+from budgets.forms import AuthorisationForm, AuthorityForm, CapabilityForm, ConfirmationForm, MeasurementStandardForm
 from budgets.models import ProcedureSettings, ProcedureVersion
+from budgets.quantities import quantity_of
 from budgets.stored_units import StoredUnits
 from web.downloads import file_response
-from web.forms import ReasonForm, named, posted, refusals_on, version_of
-from web.pages import Column, StrOrPromise, form_page, list_page, own_page
+from web.forms import ReasonForm, local, named, posted, refusals_on, version_of
+from web.pages import Column, StrOrPromise, form_page, list_page, own_page, search_words, table
 
 COLUMNS = [
+    Column(_("Quantity"), lambda row: local(quantity_of(row.definition)), on_page=False),
     Column(_("Title"), "title", own_page),
     Column(_("Code"), "code"),
     Column(_("Version"), "version"),
@@ -38,7 +43,51 @@ COLUMNS = [
 def procedures(request: Request) -> HttpResponseBase:
     current = {version.code: version.version for version in catalogue.current_versions()}
     rows = [row for row in ProcedureVersion.objects.select_related("confirmation") if row.version >= current[row.code]]
-    return list_page(request, _("Procedures"), rows, COLUMNS, "budgets/procedures.html")
+    hidden, shows_hidden = catalogue.hidden_codes(), bool(request.GET.get("hidden"))
+    words = search_words(request.GET.get("q", "").casefold())
+    rows = [row for row in catalogue.by_quantity(rows) if (row.code in hidden) == shows_hidden and _has(row, words)]
+    groups = [
+        (quantity, table(own, COLUMNS)) for quantity, own in groupby(rows, lambda row: quantity_of(row.definition))
+    ]
+    context = {"groups": groups, "hidden_count": len(hidden), "shows_hidden": shows_hidden, "previous": 0, "next": 0}
+    return list_page(request, _("Procedures"), rows, COLUMNS, "budgets/procedures.html", **context)
+
+
+def _has(version: ProcedureVersion, words: list[str]) -> bool:
+    procedure = version.definition
+    texts = (procedure.title, procedure.document, quantity_of(procedure))
+    searched = " ".join(
+        [version.code, str(catalogue.confirmation_of(version) or ""), *(f"{t.zh} {t.en}" for t in texts)]
+    )
+    return all(word in searched.casefold() for word in words)
+
+
+@allow(Role.MANAGER)
+@require_POST
+def hide(request: Request, pk: int) -> HttpResponse:
+    """Hides it, or offers it again. Its records are not affected."""
+    version = get_object_or_404(ProcedureVersion, pk=pk)
+    catalogue.change_settings(request.user, version, hidden=request.POST.get("hidden") == "yes")
+    return redirect("procedures")
+
+
+@allow(Role.MANAGER)
+def verification(request: Request, pk: int) -> HttpResponse:
+    version = get_object_or_404(ProcedureVersion, pk=pk)
+    if version.definition.verification is None:
+        raise Http404
+    authorisation = AuthorityForm(instance=authority.authority(), **posted(request))
+    standard = MeasurementStandardForm(instance=authority.measurement_standard(version.code), **posted(request))
+    if all([authorisation.is_valid(), standard.is_valid()]):
+        with refusals_on(authorisation):
+            authority.authorise(request.user, version, authorisation.instance, standard.instance)
+            messages.success(request, _("Saved."))
+            return redirect(version)
+    intro = _(
+        "Only an authorised institution may issue a verification certificate or a notice. Both print these facts."
+    )
+    title = named(_("Authorisation to verify"), version.title)
+    return form_page(request, title, authorisation, standard, intro=intro, back=version.get_absolute_url())
 
 
 @allow(*STAFF)
@@ -55,6 +104,8 @@ def procedure(request: Request, pk: int) -> HttpResponse:
         "capabilities": [units.capability(row) or row for row in settings.capabilities],
         "unit_warnings": list(unit_problems(version.definition)),
         "versions": ProcedureVersion.objects.filter(code=version.code),
+        "is_hidden": settings.hidden,
+        "obstacle": version.definition.verification and authority.obstacle(version.code, timezone.localdate()),
         "history": history.recent(version),
     }
     return render(request, "budgets/procedure.html", context)
