@@ -185,3 +185,15 @@ class CaseDecision(Editable):
     def stands(self) -> bool:
         """That there was no effect was judged on certain figures, and must be judged again on others."""
         return self.kind != self.Kind.NO_EFFECT or self.figures_id == self.finding.new_figures_id
+
+
+class CertificateDesign(Editable):
+    """One version of the laboratory's own design. It is never edited, and the newest is in force."""
+
+    choices = models.JSONField(_("Certificate design"))  # a `Design`, without its version and its letterhead
+    letterhead = optional_file(_("Letterhead"))
+    author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("Author"))
+    made_on = models.DateField(_("Date"))
+
+    def __str__(self) -> str:
+        return f"v{self.pk}"

@@ -6,11 +6,13 @@ so nothing can be printed and not compared.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from pydantic import BaseModel
 
-from common.notation import written, written_result
+from common.notation import written, written_bounds, written_result
+from common.numbers import significant
 from common.text import Text, say
 from records.certificate import document as model
 from records.certificate.document import VERDICT_WORDS, CertificateDocument, Difference
@@ -56,7 +58,26 @@ _LABELS: dict[type[BaseModel], dict[str, Text]] = {
         "valid_until": say("Valid until"),
         "calibrated_by": say("Calibrated by"),
     },
+    model.Verification: {
+        "conclusion": say("Conclusion of the verification"),
+        "valid_until": say("Valid until"),
+        "failed": say("Failed items"),
+        "authority": say("Authorisation to verify"),
+    },
+    model.Authority: {"number": say("Number of the authorisation")},
+    model.MeasurementStandardFacts: {
+        name: joined(say("Measurement standard"), label)
+        for name, label in {
+            "name": say("Name"),
+            "range": say("Measuring range"),
+            "accuracy": say("U, class or MPE"),
+            "certificate": say("Certificate number"),
+            "valid_until": say("Valid until"),
+        }.items()
+    },
     CertificateDocument: {
+        "verification": say("Verification"),
+        "mark": say("Accreditation mark"),
         **{name: HEADER[name][1] for name in ("place", "received_on", "calibrated_on", "deviation", "remarks")},
         "kind": say("Kind of document"),
         "title": say("Title"),
@@ -66,7 +87,7 @@ _LABELS: dict[type[BaseModel], dict[str, Text]] = {
         "statements": say("Statements"),
     },
 }
-_PICTURES = ("logo", "seal_image", "image")
+_PICTURES = ("logo", "seal_image", "image", "mark")
 # A standard's id is not printed, and an amendment tells of the step before.
 _NOT_COMPARED = ("id", "amendment")
 Key = tuple[object, ...]
@@ -123,7 +144,27 @@ def _lines(document: CertificateDocument) -> Iterator[tuple[Key, _Line]]:
     for ambient in document.environment:
         readings = " / ".join(written(reading) if reading else NONE for reading in (ambient.start, ambient.end))
         yield ("ambient", ambient.name), _Line(ambient.label, with_unit(readings, ambient.unit), (ambient.label,))
-    yield from _fields(document, (), done=("conformity", "checks", "sections", "standards", "environment"))
+    for fact in document.particulars:
+        yield ("particular", fact.name), _Line(fact.label, fact_line(fact), (fact.label, fact.unit))
+    if document.drawing:
+        yield from _drawing(document.drawing)
+    design = document.design
+    yield ("design",), _Line(say("Certificate design"), f"v{design.version}", (design,))
+    for statement in (*filter(None, [design.cover_note]), *design.statements):
+        yield ("statements", statement), _Line(say("Statements"), in_both(statement))
+    done = ("design", "conformity", "checks", "sections", "standards", "environment", "particulars", "drawing")
+    yield from _fields(document, (), done=done)
+
+
+def _drawing(drawing: model.Drawing) -> Iterator[tuple[Key, _Line]]:
+    title = say("Sensor layout")
+    size = with_unit(
+        f"{'Ø ' * drawing.round}{significant(drawing.width)} × {significant(drawing.height)}", drawing.unit
+    )
+    yield ("drawing",), _Line(title, size, (drawing.levels,))
+    for name, (x, y) in drawing.points.items():
+        place = [significant(x * drawing.width), significant(y * drawing.height), drawing.level_of.get(name)]
+        yield ("drawing", name), _Line(joined(title, name), ", ".join(map(str, filter(None, place))))
 
 
 def _fields(
@@ -164,15 +205,30 @@ def _section(section: model.Section) -> Iterator[tuple[Key, _Line]]:
     points = [*section.points, *section.overall]
     labels = {name: part.label for point in points for name, part in point.parts.items()}
     shown = ", ".join(in_both(labels[name]) for name in section.shown if name in labels)
-    layout = (section.title, section.style, section.heading)
+    layout = (section.title, section.style, section.heading, section.compact, section.chart)
     yield ("section", section.name), _Line(joined(section.title, say("Items printed")), shown, layout)
+    for sentence in section.sentences:
+        yield ("section", section.name, sentence), _Line(section.title, in_both(sentence))
+    for listing in section.listings:
+        yield from _listing(listing, ("section", section.name, listing.title))
     for point in points:
         key, name = ("section", section.name, point.key), point_name(section, point)
         yield (*key, ".phase"), _Line(joined(name, say("Adjustment")), in_both(PHASES.get(point.phase or "")))
+        if point.at and not any(fact.number and Decimal(fact.number) == Decimal(point.at) for fact in point.facts):
+            yield (*key, ".at"), _Line(joined(name, say("Point")), written(point.at))
         for fact in point.facts:
             yield (*key, fact.name), _Line(joined(name, fact.label), fact_line(fact), (fact.label, fact.unit))
         for result in point.results:
             yield (*key, result.name), _result(joined(name, result.label), result)
+
+
+def _listing(listing: model.Listing, key: Key) -> Iterator[tuple[Key, _Line]]:
+    """A row is named by its first figure."""
+    units = [column.unit for column in listing.columns]
+    for row in zip(*(column.series[0].numbers for column in listing.columns), strict=True):
+        first, *others = (with_unit(written(figure), unit) for figure, unit in zip(row, units, strict=True))
+        labels = ([column.label for column in listing.columns],)
+        yield (*key, first), _Line(joined(listing.title, first), "; ".join(others or [first]), labels)
 
 
 def _result(label: Text, result: model.StatedResult) -> _Line:
@@ -180,10 +236,11 @@ def _result(label: Text, result: model.StatedResult) -> _Line:
     if judgement:
         if judgement.unrounded:
             parts.append(f"({written_result(judgement.unrounded, result.kind)})")
-        parts += [
-            f"{in_both(say('Limit'))} {limit_line(result)}",
-            _verdict(judgement.verdict, judgement.is_within_limit),
-        ]
+        if limit := limit_line(result):
+            parts.append(f"{in_both(say('Limit'))} {limit}")
+        parts.append(_verdict(judgement.verdict, judgement.is_within_limit))
+    if result.is_outside_scope:
+        parts.append(in_both(say("Outside the accredited scope")))
     further = (
         result.label,
         result.kind,
@@ -191,8 +248,15 @@ def _result(label: Text, result: model.StatedResult) -> _Line:
         judgement and judgement.acceptance and say("Acceptance limit {limit}", limit=written(judgement.acceptance)),
         judgement and judgement.is_within_limit,
         judgement and judgement.full_limit and f"{in_both(say('Limit'))} {written(judgement.full_limit)}",
+        judgement and _bounds(say("Limit"), judgement.full_bounds),
+        judgement and _bounds(say("Acceptance limit {limit}", limit=""), judgement.acceptance_bounds),
+        result.uncertainty and result.uncertainty.shape,
     )
     return _Line(label, "; ".join(parts), further, parts[0])
+
+
+def _bounds(name: Text, bounds: model.Bounds | None) -> str | None:
+    return f"{in_both(name)} {written_bounds(bounds.lower, bounds.upper)}" if bounds else None
 
 
 def _reordered(before: CertificateDocument, after: CertificateDocument) -> list[Difference]:

@@ -14,6 +14,7 @@ from common.text import Text, say
 
 Verdict = Literal["pass", "fail", "undecided"]
 Phase = Literal["as_found", "as_left"]
+Kind = Literal["calibration", "verification", "notice"]  # a notice is of a verification that failed
 
 VERDICT_WORDS: dict[str, Text] = {"pass": say("Pass"), "fail": say("Fail"), "undecided": say("Undecided")}
 
@@ -119,6 +120,13 @@ class Uncertainty(BaseModel):
     p: str
     p_is_set: bool = False
     is_capability: bool = False
+    relative: str | None = None  # in %
+    shape: Literal["rectangle", "trapezoid"] | None = None  # of the distribution that k was taken from
+
+
+class Bounds(BaseModel):
+    lower: str | None = None
+    upper: str | None = None
 
 
 class Judgement(BaseModel):
@@ -126,6 +134,8 @@ class Judgement(BaseModel):
 
     `limit` is as printed, and `full_limit` has the digits that a long one lost there. `acceptance` is the full limit
     less the guard band, where the rule has one.
+
+    A limit that differs on its two sides has the same three as bounds, and a blank `limit`. So has a check.
     """
 
     verdict: Verdict
@@ -135,10 +145,18 @@ class Judgement(BaseModel):
     full_limit: str | None = None
     acceptance: str | None = None
     unrounded: str | None = None
+    bounds: Bounds | None = None
+    full_bounds: Bounds | None = None
+    acceptance_bounds: Bounds | None = None
+
+    @property
+    def figures(self) -> list[str]:
+        """Of its limit, as printed."""
+        return list(filter(None, [self.bounds.lower, self.bounds.upper] if self.bounds else [self.limit]))
 
 
 class StatedResult(BaseModel):
-    """`key` names it in the DCC, as in the answer of `compute`."""
+    """`key` names it in the DCC, as in the answer of `compute`. A check or a class has `words` for its value."""
 
     name: str
     key: str
@@ -146,14 +164,21 @@ class StatedResult(BaseModel):
     unit: str
     kind: str
     value: str
+    words: Text | None = None
     uncertainty: Uncertainty | None = None
     judgement: Judgement | None = None
+    is_outside_scope: bool = False  # on a certificate that carries the accreditation
 
 
 class Point(BaseModel):
-    """`key` stays with the point when an amendment adds or removes others."""
+    """`key` stays with the point when an amendment adds or removes others.
+
+    Where a point has results for each channel, every channel is a point here. `at` places it on a chart.
+    """
 
     key: str
+    channel: str = ""
+    at: str | None = None
     phase: Phase | None = None
     facts: list[Fact] = []
     results: list[StatedResult] = []
@@ -162,6 +187,21 @@ class Point(BaseModel):
     def parts(self) -> dict[str, Fact | StatedResult]:
         """By name."""
         return {fact.name: fact for fact in self.facts} | {result.name: result for result in self.results}
+
+
+class Chart(BaseModel):
+    """Of the result of that name against the points."""
+
+    result: str
+    axis: Text
+    unit: str
+
+
+class Listing(BaseModel):
+    """A generated table. Each column is a fact with one series."""
+
+    title: Text
+    columns: list[Fact]
 
 
 class Section(BaseModel):
@@ -178,6 +218,16 @@ class Section(BaseModel):
     heading: list[str]
     points: list[Point]
     overall: list[Point] = []
+    compact: bool = False
+    chart: Chart | None = None
+    sentences: list[Text] = []
+    listings: list[Listing] = []
+
+    @property
+    def charted(self) -> StatedResult | None:
+        """Any one of the results on its chart, for their name and unit."""
+        results = (result for point in self.points for result in point.results)
+        return next((result for result in results if self.chart and result.name == self.chart.result), None)
 
     @property
     def shown_results(self) -> list[StatedResult]:
@@ -193,6 +243,10 @@ class Conformity(BaseModel):
     is_within_limits: bool
     reasons: list[Text] = []
 
+    @property
+    def verdict_words(self) -> Text:
+        return VERDICT_WORDS[self.verdict]
+
 
 class Amendment(BaseModel):
     """`compared_with` names the last certificate that was issued, where the one amended never got its file."""
@@ -203,8 +257,60 @@ class Amendment(BaseModel):
     compared_with: str = ""
 
 
+class Drawing(BaseModel):
+    """Where the sensors stood, as fractions of the width and the height. Levels count from 1."""
+
+    round: bool
+    width: float
+    height: float
+    unit: str
+    points: dict[str, tuple[float, float]]
+    levels: list[Text] = []
+    level_of: dict[str, int] = {}
+
+
+class MeasurementStandardFacts(BaseModel):
+    name: str
+    range: str
+    accuracy: str
+    certificate: str
+    valid_until: date
+
+
+class Authority(BaseModel):
+    """What entitles the laboratory to verify."""
+
+    number: str
+    standard: MeasurementStandardFacts
+
+
+class Verification(BaseModel):
+    """A notice has `failed` items, and no `valid_until`."""
+
+    conclusion: Text | None
+    valid_until: date | None = None
+    failed: list[Text] = []
+    authority: Authority | None = None
+
+
+class Design(BaseModel):
+    """The laboratory's own choices. `wording` replaces words of the cover, and `hidden` names optional facts."""
+
+    version: int = 0
+    languages: Literal["both", "zh", "en"] = "both"
+    colour: str = "#17405f"
+    letterhead: str | None = None
+    edge_seal: bool = False
+    wording: dict[str, Text] = {}
+    cover_note: Text | None = None
+    statements: list[Text] = []
+    hidden: list[str] = []
+
+
 class CertificateDocument(BaseModel):
-    kind: Literal["calibration"] = "calibration"
+    """Its laboratory has an accreditation number, and it has a `mark`, only if a result is inside the scope."""
+
+    kind: Kind = "calibration"
     title: Text
     specimen: bool
     laboratory: LaboratoryFacts
@@ -226,3 +332,16 @@ class CertificateDocument(BaseModel):
     notes: list[Text]
     statements: list[Text]
     amendment: Amendment | None = None
+    particulars: list[Fact] = []  # of the instrument, such as its range and class
+    drawing: Drawing | None = None
+    verification: Verification | None = None
+    mark: str | None = None
+    design: Design = Design()
+
+    @property
+    def accreditation(self) -> Literal["none", "whole", "part"]:
+        """How much of it is issued under the laboratory's accreditation."""
+        if not (self.mark or self.laboratory.accreditation):
+            return "none"
+        results = (result for section in self.sections for result in section.shown_results)
+        return "part" if any(result.is_outside_scope for result in results) else "whole"

@@ -1,11 +1,12 @@
 """The parts of a document as lines of text."""
 
-from common.notation import with_powers, written, written_coverage, written_limit, written_result
+from common.notation import with_powers, written, written_bounds, written_coverage, written_limit, written_result
 from common.text import Text, shorten
-from records.certificate.document import Ambient, Fact, Point, Section, StatedResult
+from records.certificate.document import Ambient, Fact, Judgement, Point, Section, StatedResult
 from records.sheet.cells import PHASES, joined
 
 NONE = "—"
+OUTSIDE_SCOPE = "△"
 
 
 def in_both(text: Text | str | None) -> str:
@@ -49,12 +50,27 @@ def point_name(section: Section, point: Point) -> Text:
 
 
 def _has_powers(result: StatedResult) -> bool:
-    figures = [result.value, result.uncertainty and result.uncertainty.U, result.judgement and result.judgement.limit]
-    return with_powers([[figure for figure in figures if isinstance(figure, str)]])[0]
+    return with_powers([figures_of(result)])[0]
+
+
+def figures_of(result: StatedResult) -> list[str]:
+    """Those that are written in one style."""
+    uncertainty, judgement = result.uncertainty, result.judgement
+    own = [result.value, *([uncertainty.U] if uncertainty else []), *(judgement.figures if judgement else [])]
+    return [] if result.words else own
+
+
+def limit_text(judgement: Judgement, powers: bool | None = None) -> str:
+    """Blank for a check."""
+    if judgement.bounds:
+        return written_bounds(judgement.bounds.lower, judgement.bounds.upper, powers=powers)
+    return judgement.limit and written_limit(judgement.limit, judgement.both_signs, powers=powers)
 
 
 def value_line(result: StatedResult) -> str:
     """Such as `+1.33 kPa, U = 0.97 kPa (k = 2)`."""
+    if result.words:
+        return in_both(result.words)
     uncertainty = result.uncertainty
     beside = uncertainty.U if uncertainty else None
     powers = _has_powers(result)
@@ -63,13 +79,11 @@ def value_line(result: StatedResult) -> str:
         return value
     coverage = written_coverage(uncertainty.k, uncertainty.p if uncertainty.p_is_set else None)
     capability = " (CMC)" if uncertainty.is_capability else ""
-    return f"{value}, U = {with_unit(written(uncertainty.U, powers=powers), result.unit)} ({coverage}){capability}"
+    relative = f", Urel = {written(uncertainty.relative)} %" if uncertainty.relative else ""
+    expanded = with_unit(written(uncertainty.U, powers=powers), result.unit)
+    return f"{value}, U = {expanded}{relative} ({coverage}){capability}"
 
 
 def limit_line(result: StatedResult) -> str:
-    judgement = result.judgement
-    return (
-        with_unit(written_limit(judgement.limit, judgement.both_signs, powers=_has_powers(result)), result.unit)
-        if judgement
-        else ""
-    )
+    text = limit_text(result.judgement, _has_powers(result)) if result.judgement else ""
+    return text and with_unit(text, result.unit)

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
+from budgets.authority import authority, measurement_standard, obstacle
 from budgets.catalogue import confirmation_of
 from common.codes import Code
 from common.numbers import parse_clock
@@ -80,6 +81,8 @@ def _authority(evaluation: Evaluation, person: User) -> Iterator[Problem]:
     if not confirmation_of(record.procedure):
         text = say("The laboratory has not confirmed this procedure. A manager does that on its page.")
         yield _block("unconfirmed", "", text)
+    if evaluation.outcome.kind == "verification" and (cause := obstacle(record.procedure.code, evaluation.day)):
+        yield _block("no_authorisation", "kind", cause)
     for user in dict.fromkeys([record.technician, person] if record.frozen else [person]):
         if user.pk not in evaluation.settings.authorised:
             text = say("{name} is not authorised for this procedure. A manager can change that.", name=user.name)
@@ -98,6 +101,8 @@ def _printable(evaluation: Evaluation, person: User) -> Iterator[Problem]:
         record.instrument,
         confirmation_of(record.procedure),
     ]
+    if evaluation.outcome.kind == "verification":
+        rows += [authority(), measurement_standard(record.procedure.code)]
     rows += [*calibrations, *(calibration.standard for calibration in calibrations)]
     printed = [value for row in filter(None, rows) for value in vars(row).values() if isinstance(value, str)]
     for text in (*printed, person.name, person.position, record.amendment_reason):

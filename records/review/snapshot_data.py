@@ -5,11 +5,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from budgets.engine.sheets.accredited import ScopeRow
 from budgets.engine.sheets.outcome import Outcome
 from budgets.engine.sheets.sheet import Sheet
 from records.certificate.document import (
+    Authority,
     CertificateDocument,
     CustomerFacts,
+    Design,
     Difference,
     InstrumentFacts,
     LaboratoryFacts,
@@ -73,6 +76,10 @@ class Content(BaseModel):
     corrections: list[Correction] = []
     attachments: list[AttachmentFacts] = []
     replaces: Replacement | None = None
+    authority: Authority | None = None
+    scope: list[ScopeRow] | None = None  # the rows in force; None where no scope was consulted
+    mark: str | None = None
+    design: Design = Design()
     document: CertificateDocument | None = None
 
     @property
@@ -81,3 +88,10 @@ class Content(BaseModel):
         if self._typed is None or self._typed[0] is not self.sheet:
             self._typed = self.sheet, Sheet.of(self.sheet)
         return self._typed[1]
+
+    @property
+    def kind_and_validity(self) -> tuple[str, date | None]:
+        """Of its document. Only a verification certificate has a last day."""
+        if self.document is None or self.document.verification is None:
+            return "calibration", None
+        return self.document.kind, self.document.verification.valid_until

@@ -6,13 +6,18 @@ from pydantic import BaseModel
 
 from accounts import audit
 from accounts.models import Laboratory, User
+from budgets.accreditation import scope_from_capabilities, scope_on
+from budgets.authority import authority, measurement_standard
 from budgets.catalogue import confirmation_of
+from budgets.engine.sheets.accredited import ScopeRow
+from budgets.models import Accreditation
 from common.problems import Problem
 from common.text import Text, say
 from instruments.models import Calibration
 from records.certificate.changes import differences
 from records.certificate.composing import compose
-from records.certificate.document import CertificateDocument
+from records.certificate.designs import current_design
+from records.certificate.document import Authority, CertificateDocument, MeasurementStandardFacts
 from records.models import Record
 from records.review.snapshot_data import (
     AttachmentFacts,
@@ -54,18 +59,23 @@ def changed_facts(record: Record) -> list[Problem]:
     return [Problem(code="changed_facts", path="", text=text, level="block")]
 
 
+def laboratory_facts(laboratory: Laboratory) -> LaboratoryFacts:
+    return _copy(LaboratoryFacts, laboratory)
+
+
 def _person(user: User) -> Person:
     return Person(name=user.name, position=user.position, image=user.signature_id)
 
 
 def standard_facts(calibration: Calibration) -> StandardFacts:
     standard = calibration.standard
+    own_range = standard.range_text or (calibration.value and f"{calibration.value} {standard.unit}")
     return StandardFacts(
         id=standard.pk,
         name=standard.name,
         model=standard.model,
         serial=standard.serial,
-        range=standard.range_text or (calibration.value and f"{calibration.value} {standard.unit}"),
+        range=calibration.specified_ranges() or (own_range and own_range + standard.mark),
         accuracy=calibration.accuracy_text(),
         certificate=calibration.number,
         valid_until=calibration.valid_until,
@@ -79,7 +89,7 @@ def gather(evaluation: Evaluation) -> Content:
     content = Content(
         number=record.number,
         specimen=laboratory.is_demo,
-        laboratory=_copy(LaboratoryFacts, laboratory),
+        laboratory=laboratory_facts(laboratory),
         customer=_copy(CustomerFacts, record.customer),
         instrument=_copy(InstrumentFacts, record.instrument),
         procedure_sha256=record.procedure.sha256,
@@ -101,10 +111,15 @@ def gather(evaluation: Evaluation) -> Content:
         attachments=[
             AttachmentFacts(name=a.name, sha256=a.file_id) for a in record.attachments.filter(used=True).order_by("id")
         ],
+        scope=scope_on(evaluation.settings, evaluation.day),
+        mark=Accreditation.current().mark_id,
+        design=record.frozen.content.design if record.frozen else current_design(),
         **{name: getattr(record, name) for name in HEADER},
     )
     if confirmation and not record.procedure.definition.document_on_record:
         content.document_number, content.document_title = confirmation.document_number, confirmation.document_title
+    if evaluation.outcome.kind == "verification":
+        content.authority = _authority(record.procedure.code)
     if record.amends:
         content.technician = _calibrator(record)
         typists = [correction.by for correction in content.corrections]
@@ -119,6 +134,13 @@ def gather(evaluation: Evaluation) -> Content:
     return content
 
 
+def _authority(code: str) -> Authority | None:
+    authorisation, standard = authority(), measurement_standard(code)
+    if authorisation is None or standard is None:
+        return None
+    return Authority(number=authorisation.number, standard=_copy(MeasurementStandardFacts, standard))
+
+
 def _held_by_the_customer(amended: Record) -> Record:
     """The last record of a line of amendments whose certificate got its file. Failing that, the one amended."""
     return next((record for record in amended.lineage() if record.certificate.file_id), amended)
@@ -131,14 +153,22 @@ def _calibrator(amendment: Record) -> Person:
 
 def _changes(amended: Record, document: CertificateDocument) -> list[Difference]:
     before = content_of(amended)
-    return differences(before.document or compose(before, amended.procedure.definition), document)
+    return differences(before.document or _composed(amended, before), document)
+
+
+def _composed(record: Record, content: Content) -> CertificateDocument:
+    """A snapshot of format 1 has its CMCs for a scope, unless release 0.1.0 issued it, with the number anyway."""
+    if content.format == 1 and not getattr(getattr(record, "certificate", None), "copy_state", ""):
+        rows = scope_from_capabilities(record.procedure.code, content.sheet.get("capabilities", []))
+        content = content.model_copy(update={"scope": [ScopeRow(**row) for row in rows]})
+    return compose(content, record.procedure.definition)
 
 
 def document_of(record: Record, content: Content) -> CertificateDocument:
     """The frozen document. For a draft, and for a snapshot of format 1, it is composed from the content now."""
     if content.document:
         return content.document
-    document = compose(content, record.procedure.definition)
+    document = _composed(record, content)
     if content.format == 1 and document.amendment and record.amends:  # its own list left some changes out
         document.amendment.changes = _changes(record.amends, document)
         document.amendment.amended_by = [content.technician.name]
