@@ -1,6 +1,7 @@
 """Where a certificate or a seal key differs from the audit trail, its snapshot or its record."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
@@ -103,6 +104,10 @@ def _against_its_record(certificate: Certificate) -> Iterator[str]:
     for name, (own, expected) in links.items():
         if own != expected:
             yield f"its {name} is {own or None}, and its record gives {expected or None}"
+    with suppress(Refusal):  # a snapshot that does not match its hash is named elsewhere
+        if (stated := snapshot.content.kind_and_validity) != (certificate.kind, certificate.valid_until):
+            own_kind = f"{certificate.kind}, valid until {certificate.valid_until}"
+            yield f"it is a {own_kind}, and its snapshot has a {stated[0]}, valid until {stated[1]}"
     if certificate.verdict != record.verdict:  # which is itself held to the snapshot
         yield f"its verdict is {certificate.verdict or None}, and its snapshot has {record.verdict or None}"
 

@@ -9,7 +9,7 @@ from certificates.dcc_results import identification, measurement_results, softwa
 from certificates.paper import Paper
 from common.text import Text, say
 from records.certificate.document import VERDICT_WORDS, CertificateDocument, InstrumentFacts, LaboratoryFacts
-from records.certificate.wording import NONE
+from records.certificate.wording import NONE, fact_line
 from records.sheet.cells import joined
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si"}
@@ -114,6 +114,9 @@ def _statements(paper: Paper) -> list[Element]:
         (remarks, document.remarks),
         *((remarks, text) for text in document.notes),
     ]
+    stated += [(fact.label, fact_line(fact)) for fact in document.particulars]
+    stated += [(section.title, sentence) for section in document.sections for sentence in section.sentences]
+    stated += _verification(document)
     if amendment := document.amendment:
         stated += [(say("Amendment"), amendment.reason), (say("Amending technician"), ", ".join(amendment.amended_by))]
         stated += [
@@ -122,6 +125,19 @@ def _statements(paper: Paper) -> list[Element]:
         ]
     stated += [*((say("Statements"), text) for text in paper.statements), (say("Public check"), paper.verify_url)]
     return [node("statement", words("name", name), words("declaration", text)) for name, text in stated if text]
+
+
+def _verification(document: CertificateDocument) -> Iterator[tuple[Text, Text | str]]:
+    """The DCC knows only calibrations, so a verification's own facts are statements."""
+    if (verification := document.verification) is None:
+        return
+    yield say("Kind of document"), document.title
+    yield say("Conclusion of the verification"), verification.conclusion or ""
+    yield say("Valid until"), str(verification.valid_until or "")
+    yield from ((say("Failed items"), item) for item in verification.failed)
+    if authority := verification.authority:
+        yield say("Number of the authorisation"), authority.number
+        yield say("Measurement standard"), "; ".join(map(str, dict(authority.standard).values()))
 
 
 def _conformity(document: CertificateDocument) -> Element | None:

@@ -1,5 +1,6 @@
 """The measurement results of a Digital Calibration Certificate."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from xml.etree.ElementTree import Element
@@ -10,9 +11,11 @@ from common.numbers import plain
 from common.text import Text, say
 from records.certificate.document import (
     VERDICT_WORDS,
+    Bounds,
     CertificateDocument,
     Check,
     Judgement,
+    Listing,
     Point,
     Section,
     StandardFacts,
@@ -21,7 +24,11 @@ from records.certificate.document import (
 from records.sheet.cells import ANSWERS, MOMENTS, PHASES, joined
 
 _STATUS = {"as_found": "beforeAdjustment", "as_left": "afterAdjustment"}
-_AMBIENT_TYPES = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
+_AMBIENT_TYPES = {
+    "temperature": "basic_temperature",
+    "humidity": "basic_humidityRelative",
+    "pressure": "basic_ambientPressure",
+}
 
 
 def identification(issuer: str, value: str, name: Text, **attributes: str) -> Element:
@@ -34,8 +41,8 @@ def software() -> Element:
 
 def measurement_results(document: CertificateDocument) -> Element:
     groups = [group for section in document.sections for group in _section(document, section)]
-    if document.checks:
-        groups.append(_group(document, say("Appearance and function"), list(map(_check, document.checks))))
+    if checks := [_check(check) for check in document.checks if check.passed is not None]:
+        groups.append(_group(document, say("Appearance and function"), checks))
     return node(
         "measurementResults",
         _methods(document),
@@ -97,12 +104,26 @@ def _section(document: CertificateDocument, section: Section) -> Iterator[Elemen
     for phase in dict.fromkeys(point.phase for point in points):
         if results := [result for point in points if point.phase == phase for result in _point(section, point)]:
             yield _group(document, section.title, results, phase)
+    if section.listings:
+        yield _group(document, section.title, list(map(_listing, section.listings)))
+
+
+def _listing(listing: Listing) -> Element:
+    columns = (series(column.label, column.series[0].numbers, column.unit) for column in listing.columns)
+    return node("result", words("name", listing.title), node("data", *columns))
+
+
+def _id_of(result: StatedResult) -> str:
+    """A channel's name may hold what an XML name may not."""
+    return re.sub(r"[^A-Za-z0-9_.]", lambda mark: f"-{ord(mark[0]):x}-", result.key)
 
 
 def _point(section: Section, point: Point) -> Iterator[Element]:
     """Each result follows the figures that say where it holds, such as the set point."""
     for result in point.results:
-        yield node("result", words("name", result.label), node("data", *_facts(point), _result(result)), id=result.key)
+        data = node("data", *_facts(point), _result(result))
+        outside = words("description", say("Outside the accredited scope")) if result.is_outside_scope else None
+        yield node("result", words("name", result.label), outside, data, id=_id_of(result))
     if not point.results and set(section.shown) & {fact.name for fact in point.facts} and (facts := [*_facts(point)]):
         yield node("result", words("name", section.title), node("data", *facts))
 
@@ -120,28 +141,37 @@ def _facts(point: Point) -> Iterator[Element]:
 
 def _result(result: StatedResult) -> Element:
     attributes = {"refType": "basic_measurementError"} if result.kind == "error" else {}
-    stated = quantity(result.label, result.value, result.unit, result.uncertainty, **attributes)
+    if result.words:
+        stated = in_words(result.label, result.words)
+    else:
+        stated = quantity(result.label, result.value, result.unit, result.uncertainty, **attributes)
     if judgement := result.judgement:
-        data = node("data", *_grounds(judgement, result.unit))
+        data = None if result.words else node("data", *_grounds(judgement, result.unit))
         stated.append(_judged(VERDICT_WORDS[judgement.verdict], judgement.verdict, judgement.is_within_limit, data))
     return stated
 
 
 def _grounds(judgement: Judgement, unit: str) -> Iterator[Element]:
     """The figures that the verdict follows from."""
-    bounds = {"toleranceLimit": judgement.full_limit or judgement.limit, "acceptanceLimit": judgement.acceptance}
+    bounds = {
+        "toleranceLimit": judgement.full_bounds or _bounds(judgement.full_limit or judgement.limit, judgement),
+        "acceptanceLimit": judgement.acceptance_bounds or _bounds(judgement.acceptance, judgement),
+    }
     names = {
         "toleranceLimit": (say("Lower limit"), say("Upper limit")),
         "acceptanceLimit": (say("Lower acceptance limit"), say("Upper acceptance limit")),
     }
-    for kind, bound in bounds.items():
-        if bound is not None:
-            if judgement.both_signs:
-                lower = plain(Decimal(bound).copy_negate())
-                yield quantity(names[kind][0], lower, unit, refType=f"basic_{kind}Lower")
-            yield quantity(names[kind][1], bound, unit, refType=f"basic_{kind}Upper")
+    for kind, own in bounds.items():
+        for name, side, figure in zip(names[kind], ("Lower", "Upper"), (own.lower, own.upper), strict=True):
+            if figure is not None:
+                yield quantity(name, figure, unit, refType=f"basic_{kind}{side}")
     if judgement.unrounded:
         yield quantity(say("Unrounded value"), judgement.unrounded, unit)
+
+
+def _bounds(limit: str | None, judgement: Judgement) -> Bounds:
+    lower = plain(Decimal(limit).copy_negate()) if limit and judgement.both_signs else None
+    return Bounds(lower=lower, upper=limit or None)
 
 
 def _judged(declaration: Text, verdict: str, is_within_limit: bool, data: Element | None = None) -> Element:

@@ -9,7 +9,7 @@ from dateutil.relativedelta import relativedelta
 from accounts.models import Laboratory, Role, User
 from accounts.people import mail
 from certificates import readiness
-from certificates.models import Certificate, Certificates, Reminder, Status
+from certificates.models import Certificate, Certificates, Kind, Reminder, Status
 from common.hashing import digest
 from common.text import say
 from instruments.due import standards_due, warning_horizon
@@ -17,10 +17,23 @@ from instruments.models import Customer, Instrument
 
 
 def due_date_of(instrument_id: int) -> tuple[int, date] | None:
-    """With the certificate that it follows from. There is one only where the customer has agreed to an interval."""
+    """With the certificate that it follows from.
+
+    A verification is due when it ends, and a notice never. A calibration is due only where the customer has agreed to
+    an interval, and it does not put off a verification that still held on its day.
+    """
     valid = Certificate.objects.filter(instrument=instrument_id, status=Status.VALID).order_by("calibrated_on", "id")
-    newest = valid.values_list("id", "calibrated_on", "instrument__interval_months").last()
-    return (newest[0], newest[1] + relativedelta(months=newest[2])) if newest and newest[2] else None
+    rows = valid.values_list("id", "kind", "calibrated_on", "valid_until", "instrument__interval_months", named=True)
+    if (newest := rows.last()) is None:
+        return None
+    if newest.kind != Kind.CALIBRATION:
+        return (newest.id, newest.valid_until) if newest.valid_until else None
+    months = newest.instrument__interval_months
+    dates = [(newest.id, newest.calibrated_on + relativedelta(months=months))] if months else []
+    verified = rows.exclude(kind=Kind.CALIBRATION).last()
+    if verified and verified.valid_until and verified.valid_until >= newest.calibrated_on:
+        dates.append((verified.id, verified.valid_until))
+    return min(dates, key=lambda pair: pair[1], default=None)
 
 
 def refresh_due_date(instrument_id: int) -> None:

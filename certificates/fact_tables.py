@@ -1,11 +1,13 @@
 """The tables of a certificate that hold no results: the place, the standards, the checks and an amendment's changes."""
 
 from certificates.grid import Column, Entry, Table, tables_of
+from certificates.set_rows import with_sets_joined
 from common.notation import in_prose
 from common.text import Text, say
-from records.certificate.document import CertificateDocument, Check, Difference, StandardFacts
-from records.certificate.wording import NONE, ambient_text
+from records.certificate.document import CertificateDocument, Check, Difference, Fact, StandardFacts, Verification
+from records.certificate.wording import NONE, ambient_text, fact_text
 from records.sheet.cells import ANSWERS
+from records.sheet.kinds import worded
 
 
 def _column(head: Text, texts: list[Text] | list[str], unit: str = "", is_key: bool = False) -> Column:
@@ -14,10 +16,31 @@ def _column(head: Text, texts: list[Text] | list[str], unit: str = "", is_key: b
 
 def place_tables(document: CertificateDocument) -> list[Table]:
     ambient = [_column(one.label, [ambient_text(one)], one.unit) for one in document.environment]
-    return tables_of([_column(say("Place of calibration"), [document.place]), *ambient])
+    return tables_of([_column(worded(say("Place of calibration"), document.kind), [document.place]), *ambient])
+
+
+def particular_tables(facts: list[Fact]) -> list[Table]:
+    return (
+        tables_of([Column(Entry(fact.label, fact.unit), [Entry(fact_text(fact))]) for fact in facts]) if facts else []
+    )
+
+
+def authority_tables(verification: Verification | None) -> list[Table]:
+    if not (verification and verification.authority):
+        return []
+    standard = verification.authority.standard
+    return tables_of(
+        [
+            _column(say("Name"), [standard.name], is_key=True),
+            _column(say("Measuring range"), [standard.range]),
+            _column(say("U, class or MPE"), [standard.accuracy]),
+            _column(say("Certificate and validity"), [f"{standard.certificate}\n{standard.valid_until}"]),
+        ]
+    )
 
 
 def standard_tables(standards: list[StandardFacts]) -> list[Table]:
+    standards = with_sets_joined(standards)
     columns = [
         _column(say("Name and model"), [f"{one.name} {one.model}".strip() for one in standards], is_key=True),
         _column(say("Number"), [one.serial for one in standards]),

@@ -1,5 +1,8 @@
 """A table of a certificate, from its columns: each as wide as it needs, in several parts if the page is too narrow."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, compress, groupby
 
@@ -11,6 +14,17 @@ from printing.columns import Need, share_out, split, unbroken, widest, wrapped
 PAGE_WIDTH, CELL_PADDING = 174, 2.6
 FIGURE_SIZE, WORD_SIZE, ENGLISH_SIZE = 9.5, 8.5, 6.8
 _FEW_ROWS, _TALL_ROW = 6, 8
+_only: ContextVar[str] = ContextVar("only", default="")
+
+
+@contextmanager
+def measured_in(language: str) -> Iterator[None]:
+    """For the tables that are made inside the block. Blank stands for both languages."""
+    token = _only.set(language)
+    try:
+        yield
+    finally:
+        _only.reset(token)
 
 
 @dataclass(frozen=True)
@@ -40,13 +54,14 @@ class Table:
 
     head: list[Entry]
     rows: list[list[Entry]]
-    caption: list[tuple[Entry, str]] = field(default_factory=list)
+    caption: list[tuple[Entry, Text | str]] = field(default_factory=list)
     by_item: bool = False
     groups: list[tuple[Entry, int]] = field(default_factory=list)
     widths: list[str] = field(default_factory=list)
     part: tuple[int, int] | None = None
     has_tall_rows: bool = False
     scale: str = ""
+    is_compact: bool = False
 
     @property
     def upper_head(self) -> list[tuple[Entry, int, int]]:
@@ -75,10 +90,13 @@ class Column:
     cells: list[Entry]
     group: Entry | None = None
     is_key: bool = False
+    is_aligned: bool = True  # figures in different units are not
     need: Need = field(init=False)
 
     def __post_init__(self) -> None:
-        figures = {row: str(cell.text) for row, cell in enumerate(self.cells) if cell.pads is not None}
+        figures = {
+            row: str(cell.text) for row, cell in enumerate(self.cells) if cell.pads is not None and self.is_aligned
+        }
         for row, pads in zip(figures, paddings(list(figures.values())), strict=True):
             self.cells[row] = replace(self.cells[row], pads=pads)
         self.need = widest(map(_need_of, {self.head, *self.cells}), CELL_PADDING)
@@ -90,6 +108,10 @@ def figure(text: str, beneath: str = "") -> Entry:
 
 def _need_of(entry: Entry) -> Need:
     text = entry.text
+    if isinstance(text, Text) and _only.get():
+        text = text.in_language(_only.get())
+        if entry.verdict:
+            return unbroken(text, WORD_SIZE, bold=True)
     if entry.pads is not None:
         return widest(unbroken(line, FIGURE_SIZE) for line in (str(text).join(entry.pads), entry.beneath))
     if isinstance(text, Text) and entry.verdict:

@@ -12,10 +12,11 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import Counter, Laboratory, Role, StoredFile, User
 from accounts.numbering import next_number
+from budgets.authority import authority
 from certificates import jobs, sealing
 from certificates.dcc import dcc_xml
 from certificates.due import refresh_due_date
-from certificates.models import Certificate, SealKey, Status
+from certificates.models import Certificate, Kind, SealKey, Status
 from certificates.paper import Paper
 from common.problems import Refusal
 from common.text import say
@@ -31,9 +32,8 @@ def open_certificate(record: Record, actor: User, urgent: bool, **_: Any) -> Non
     assert record.calibrated_on
     sealing.require_usable(sealing.current_key())
     today, token = timezone.localdate(), secrets.token_urlsafe(16)
-    number = next_number(
-        Laboratory.current().number_pattern, today, lambda series: Counter.take(SERIES_PREFIX + series)
-    )
+    kind, valid_until = record.snapshot.content.kind_and_validity
+    number = next_number(_pattern(kind), today, lambda series: Counter.take(SERIES_PREFIX + series))
     if Certificate.objects.filter(number=number).exists():
         raise Refusal(say("The number {number} is taken. A manager must change the pattern of numbers.", number=number))
     certificate = Certificate.objects.create(
@@ -46,6 +46,8 @@ def open_certificate(record: Record, actor: User, urgent: bool, **_: Any) -> Non
         token=token,
         verify_url=settings.PUBLIC_URL + reverse("verify", args=[token]),
         verdict=record.verdict,
+        kind=kind,
+        valid_until=valid_until,
         calibrated_on=record.calibrated_on,
         issued_on=today,
         urgent=urgent,
@@ -55,6 +57,15 @@ def open_certificate(record: Record, actor: User, urgent: bool, **_: Any) -> Non
     changes += [audit.change(name, None, getattr(certificate, name)) for name in ("issued_on", "verify_url")]
     audit.log(actor, "created", certificate, changes)
     jobs.wake("issue", [certificate.pk], urgent)
+
+
+def _pattern(kind: str) -> str:
+    """Each kind of document has its own series of numbers."""
+    if kind == Kind.CALIBRATION:
+        return str(Laboratory.current().number_pattern)
+    authorisation = authority()
+    assert authorisation  # the release check has seen to that
+    return str(authorisation.notice_pattern if kind == Kind.NOTICE else authorisation.certificate_pattern)
 
 
 def issue(pk: int) -> None:

@@ -11,6 +11,7 @@ from web.pages import Column, own_page
 def certificate_columns(user: User) -> list[Column]:
     return [
         Column(_("Certificate"), "number", own_page),
+        Column(_("Kind of document"), "get_kind_display", on_page=False),
         Column(_("Instrument"), "instrument", lambda row: own_page(row.instrument)),
         *([] if user.has_role(Role.CUSTOMER) else [Column(_("Customer"), "customer")]),
         Column(_("Date of calibration"), "calibrated_on"),

@@ -16,6 +16,12 @@ class Status(models.TextChoices):
     WITHDRAWN = "withdrawn", _("Withdrawn")
 
 
+class Kind(models.TextChoices):
+    CALIBRATION = "calibration", _("Calibration certificate")
+    VERIFICATION = "verification", _("Verification certificate")
+    NOTICE = "notice", _("Notice of verification results")
+
+
 class CopyState(models.TextChoices):
     """Of a certificate's readable copy. Only files of release 0.1.0 need one."""
 
@@ -47,9 +53,11 @@ class Certificate(models.Model):
     verify_url = models.CharField(max_length=300)
     # From the snapshot, so that lists can show it without opening that. Blank where no conformity is stated.
     verdict = models.CharField(max_length=10, blank=True)
+    kind = models.CharField(max_length=12, choices=Kind.choices, default=Kind.CALIBRATION)
+    valid_until = models.DateField(null=True)  # of a verification certificate
     calibrated_on = models.DateField()
     issued_on = models.DateField()
-    # Set only on an instrument's newest valid certificate, so that due lists read no history.
+    # Set on only one of an instrument's valid certificates, so that due lists read no history.
     due_on = models.DateField(null=True, db_index=True)
     file = optional_file()
     dcc = optional_file()

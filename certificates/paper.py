@@ -3,16 +3,20 @@
 import base64
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import segno
 
 from accounts.models import StoredFile
 from budgets.engine.procedures.language import Procedure
 from certificates import fact_tables
-from certificates.grid import Table
+from certificates.chart import chart_of
+from certificates.cover_words import cover_words, hidden_facts
+from certificates.edge_seal import edge_seal_css
+from certificates.grid import Table, measured_in
 from certificates.models import Certificate
-from certificates.tables import titled_tables
+from certificates.tables import listing_tables, section_tables
 from common.problems import Refusal
 from common.text import Text, say
 from printing.pdf import document_html, render_pdf
@@ -88,12 +92,22 @@ class Paper:
     def pictures(self) -> dict[str, str]:
         """A draft bears no seal and no signature."""
         laboratory = self.document.laboratory
-        pictures = {"logo": _picture(laboratory.logo)}
+        pictures = {"mark": _picture(self.document.mark), "letterhead": _picture(self.document.design.letterhead)}
+        pictures["logo"] = "" if "logo" in self.hidden else _picture(laboratory.logo)
         if self.number:
             people = self.signers | {"technician": self.document.calibrator}
             pictures |= {role: _picture(person.image) for role, person in people.items()}
             pictures |= {"seal": _picture(laboratory.seal_image), "qr": qr_code(self.verify_url)}
         return pictures
+
+    @cached_property
+    def hidden(self) -> set[str]:
+        return hidden_facts(self.document)
+
+    @property
+    def only(self) -> str:
+        """Its one language, or blank for both."""
+        return "" if self.document.design.languages == "both" else self.document.design.languages
 
     @property
     def cover_density(self) -> str:
@@ -102,27 +116,47 @@ class Paper:
         facts = [*dict(document.customer).values(), *dict(document.instrument).values(), document.laboratory.name]
         extra = sum(len(str(fact).encode("gb18030", errors="replace")) // 52 for fact in facts)
         extra += 2 * sum(map(bool, (self.replaces, self.copy_notes, document.instrument.asset_number)))
+        extra += 4 * sum(map(bool, (document.mark, document.verification, document.design.cover_note)))
         return COVER_DENSITIES[2 if extra > 14 else 1 if extra > 3 else 0]
 
     @cached_property
     def tables(self) -> list[tuple[Text, list[Table]]]:
-        return titled_tables(self.document.sections)
+        return [(part["section"].title, part["tables"]) for part in self.parts]
+
+    @cached_property
+    def parts(self) -> list[dict[str, Any]]:
+        """Each section that prints anything, with its tables and its chart."""
+        with measured_in(self.only):
+            parts: list[dict[str, Any]] = [
+                {
+                    "section": section,
+                    "tables": section_tables(section, self.document.kind),
+                    "listings": [(listing.title, listing_tables(listing)) for listing in section.listings],
+                    "chart": chart_of(section),
+                }
+                for section in self.document.sections
+            ]
+        return [part for part in parts if part["tables"] or part["listings"] or part["section"].sentences]
 
     @cached_property
     def fact_tables(self) -> dict[str, list[Table]]:
         document = self.document
-        return {
-            "place": fact_tables.place_tables(document),
-            "standards": fact_tables.standard_tables(document.standards),
-            "checks": fact_tables.check_tables(document.checks),
-            "changes": fact_tables.change_tables(document.amendment.changes if document.amendment else []),
-        }
+        with measured_in(self.only):
+            return {
+                "place": fact_tables.place_tables(document),
+                "particulars": fact_tables.particular_tables(document.particulars),
+                "authority": fact_tables.authority_tables(document.verification),
+                "standards": fact_tables.standard_tables(document.standards),
+                "checks": fact_tables.check_tables(document.checks),
+                "changes": fact_tables.change_tables(document.amendment.changes if document.amendment else []),
+            }
 
     @property
     def statements(self) -> list[Text]:
         """The document's own, and one on the seal, which is known only at issue."""
+        own = [*self.document.statements, *self.document.design.statements]
         if not self.number:
-            return self.document.statements
+            return own
         if self.self_signed:
             seal = say(
                 "The PDF carries a self-signed digital seal. The QR code on the cover "
@@ -133,7 +167,7 @@ class Paper:
                 "The PDF carries the laboratory's digital seal. The QR code on the "
                 "cover tells whether the certificate still holds."
             )
-        return [*self.document.statements, seal, *self.copy_notes]
+        return [*own, seal, *self.copy_notes]
 
     def html(self, on_screen: bool = False, density: str | None = None) -> str:
         context = {
@@ -144,13 +178,18 @@ class Paper:
             "draft": not self.number,
             "specimen": self.document.specimen,
             "on_screen": on_screen,
+            "only": self.only,
+            "words": cover_words(self.document),
+            "hidden": self.hidden,
         }
         return document_html("certificates/paper.html", context)
 
     def pdf(self, attachments: dict[str, bytes] | None = None) -> bytes:
         densities = COVER_DENSITIES[COVER_DENSITIES.index(self.cover_density) + 1 :]
         denser = (self.html(density=density) for density in densities)
-        return render_pdf(self.html(), "certificate", attachments, archival=True, denser=denser)
+        seal = self.document.laboratory.seal_image if self.number and self.document.design.edge_seal else None
+        edge = partial(edge_seal_css, StoredFile(seal).read()) if seal else None
+        return render_pdf(self.html(), "certificate", attachments, archival=True, denser=denser, page_css=edge)
 
     # Programs written against release 0.1.0 read these. The template reads `document`.
 

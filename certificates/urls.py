@@ -1,6 +1,6 @@
-from django.urls import path
+from django.urls import path, re_path
 
-from certificates.views import batches, cases, certificates, copies, instruments, public, seal
+from certificates.views import batches, cases, certificates, copies, design, instruments, public, seal
 
 urlpatterns = [
     path("certificates/", certificates.certificates, name="certificates"),
@@ -29,5 +29,8 @@ urlpatterns = [
     path("batches/<int:pk>/retry/", batches.retry_batch, name="retry_batch"),
     path("batches/<int:pk>/download/", batches.download_batch, name="download_batch"),
     path("laboratory/seal/", seal.seal_key, name="seal_key"),
+    path("laboratory/design/", design.design, name="design"),
+    path("laboratory/design/preview/", design.preview, name="design_preview"),
+    re_path(r"^laboratory/design/(?P<colour>[0-9a-f]{6})\.css$", design.colour, name="design_colour"),
     path("v/<slug:token>/", public.verify, name="verify"),
 ]

@@ -101,11 +101,12 @@ def render_pdf(
     *,
     denser: Iterable[str] = (),
     balance: bool = True,
+    page_css: Callable[[int], str] | None = None,
 ) -> bytes:
     """`style` names a sheet in static/print. Raises Refusal rather than print a box for a character.
 
     `denser` has the same document with ever denser covers; the first whose cover is one page is printed.
-    With `balance`, no page is left nearly empty.
+    With `balance`, no page is left nearly empty. `page_css` gets the number of pages, and gives CSS that moves nothing.
     """
     with _LOCK, _fonts_for(html) as (configuration, faces):
         from weasyprint import CSS, HTML, Attachment
@@ -120,7 +121,9 @@ def render_pdf(
 
         def lay_out(source: str, further_css: str = "") -> Any:
             sheets = [faces, _style_sheet(style), *([CSS(string=further_css)] if further_css else [])]
-            return HTML(string=source, url_fetcher=_fetcher()).render(configuration, stylesheets=sheets, **options)
+            laid_out = HTML(string=source, url_fetcher=_fetcher()).render(configuration, stylesheets=sheets, **options)
+            laid_out.further_css = further_css
+            return laid_out
 
         with _without_collecting():
             for source in chain([html], denser):
@@ -129,6 +132,8 @@ def render_pdf(
                     break
             if balance:
                 document = pagination.balanced(document, partial(lay_out, source))
+            if page_css:
+                document = lay_out(source, document.further_css + page_css(len(document.pages)))
             pdf: bytes = document.write_pdf(**options)
     if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
         raise Refusal(fonts.no_glyphs(missing), "no_glyph")

@@ -34,6 +34,7 @@ class CertificateSerializer(serializers.ModelSerializer):
         fields = [
             "id", "number", "status", "record", "customer", "instrument", "calibrated_on", "issued_on", "due_on",
             "replaces", "withdrawn_on", "withdrawal_reason", "verify_url", "sha256", "verdict", "readable_copy_sha256",
+            "kind", "valid_until",
         ]  # fmt: skip
 
 
@@ -43,7 +44,7 @@ class CertificateViewSet(viewsets.ReadOnlyModelViewSet):
     queryset = Certificate.objects.all()
     serializer_class = CertificateSerializer
     filterset_fields = {
-        **{name: ["exact"] for name in ("number", "status", "verdict", "customer", "instrument")},
+        **{name: ["exact"] for name in ("number", "status", "verdict", "kind", "customer", "instrument")},
         **{name: ["gte", "lte"] for name in ("calibrated_on", "issued_on", "due_on")},
     }
     search_fields = ["number", "instrument__serial"]

@@ -5,7 +5,8 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from certificates.grid import Entry
-from common.text import Text
+from common.text import Text, translated
+from records.sheet.kinds import worded
 from web.templatetags.text import label, per, prose
 
 register = template.Library()
@@ -22,7 +23,19 @@ def heading_cell(context: template.Context, entry: Entry) -> SafeString:
         (("" if n else "(", *pair, ")" if n == len(stated) - 1 else ",") for n, pair in enumerate(stated)),
     )
     name = label(context, _as_text(entry.text))
-    return format_html("{}<var>{}</var>{} {}", name, entry.symbol, per(entry.unit), coverage)
+    subscript = format_html("<sub>{}</sub>", entry.symbol[1:]) if entry.symbol[1:] else ""
+    return format_html("{}<var>{}</var>{}{} {}", name, entry.symbol[0], subscript, per(entry.unit), coverage)
+
+
+@register.simple_tag(takes_context=True)
+def text_or_label(context: template.Context, text: Text | str) -> SafeString:
+    return label(context, text) if isinstance(text, Text) else prose(text)
+
+
+@register.simple_tag(takes_context=True)
+def for_kind(context: template.Context, english: str) -> SafeString:
+    """A calibration's wording, or a verification's where the document is of one."""
+    return label(context, worded(translated(english), context["document"].kind))
 
 
 @register.simple_tag(takes_context=True)
@@ -30,7 +43,8 @@ def body_cell(context: template.Context, entry: Entry) -> SafeString:
     if entry.pads is not None:
         before, after = (format_html('<span class="pad">{}</span>', pad) if pad else "" for pad in entry.pads)
         beneath = format_html("<br>{}", entry.beneath) if entry.beneath else ""
-        return format_html('<td class="figure">{}{}{}{}</td>', before, entry.text, after, beneath)
+        classes = f"figure {entry.verdict}".strip()
+        return format_html('<td class="{}">{}{}{}{}</td>', classes, before, entry.text, after, beneath)
     if entry.verdict:
         return format_html('<td class="judged {}">{}</td>', entry.verdict, label(context, entry.text))
     if isinstance(entry.text, Text):

@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 
@@ -26,6 +27,7 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
         "certificate": certificate,
         "content": certificate.snapshot.content,
         "replacement": certificate.issued_replacement(),
+        "has_ended": certificate.valid_until and certificate.valid_until < timezone.localdate(),
         "form": form,
         "matches": uploaded and uploaded == certificate.file_id,
         "is_copy": uploaded and uploaded == certificate.readable_copy_id,

@@ -32,15 +32,24 @@ def per(unit: str) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def label(context: template.Context, text: Any, unit: str = "") -> SafeString:
-    """In the reader's language on a page; in Chinese with English beside it where `bilingual` is set."""
+    """In the reader's language on a page; in Chinese with English beside it where `bilingual` is set.
+
+    A document in one language names that as `only`.
+    """
     suffix = per(unit)
     if not context.get("bilingual"):
         return format_html("{}{}", t(text), suffix)
     # Documents are rendered in English, so a plain string here is a key of the catalogue.
-    both = text if isinstance(text, Text) else translated(str(text))
-    if both.zh == both.en:
-        return format_html("{}{}", prose(both.zh), suffix)
-    return format_html('{}{} <span class="en" lang="en">{}</span>', prose(both.zh), suffix, prose(both.en))
+    pair = text if isinstance(text, Text) else translated(str(text))
+    if pair.zh == pair.en or context.get("only"):
+        return format_html("{}{}", prose(pair.in_language(context.get("only"))), suffix)
+    return format_html('{}{} <span class="en" lang="en">{}</span>', prose(pair.zh), suffix, prose(pair.en))
+
+
+@register.simple_tag(takes_context=True)
+def both(context: template.Context, chinese: str, english: str) -> SafeString:
+    """As `label`, for words that only one document has."""
+    return label(context, Text(chinese, english))
 
 
 @register.filter

@@ -50,7 +50,10 @@ def _for_people(outcome: Outcome) -> str:
     rows = [["result", "value", "U", "k", "limit", "verdict", "unit"]]
     for result in outcome.results:
         k, limit = ("-" if figure is None else significant(figure, 4) for figure in (result.k, result.limit))
+        limit = result.printed_limit if result.has_limit and result.limit is None else limit
         name = result.key + (f" ({result.phase})" if result.phase and result.point is not None else "")
         rows.append([name, result.printed, result.reported.U or "-", k, limit, result.verdict or "-", result.unit])
     lines = [text_table(rows), *([f"verdict: {outcome.verdict}"] if outcome.verdict else [])]
+    lines += [f"conclusion: {outcome.conclusion}"] if outcome.conclusion else []
+    lines += [str(sentence) for texts in outcome.texts.values() for sentence in texts.sentences]
     return "\n".join(lines + [f"warning: {warning}" for warning in outcome.warnings])
