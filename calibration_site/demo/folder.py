@@ -7,7 +7,7 @@ from django.core.management import CommandError
 
 from accounts import audit
 from accounts.models import User
-from calibration_site.demo.laboratory import DATA, Demo
+from calibration_site.demo.laboratory import DATA, Demo, days_back
 
 _LOGINS = "demo-logins.txt"
 
@@ -32,7 +32,9 @@ def fill_once() -> str:
         lines = [f"  {username:<11} password: {password}" for username, password in passwords.items()]
         logins.write_text("\n".join(["Demo logins (the laboratory and all its data are invented):", *lines]))
         with audit.changing():
-            Demo(passwords).add_records()
+            with days_back(max(facts.get("days_ago", 0) for facts in DATA["records"]) + 10):
+                demo = Demo(passwords)
+            demo.add_records()
     elif not logins.read_text():
         logins.unlink()
         raise CommandError("--demo fills only an empty laboratory, and this database already has users.")

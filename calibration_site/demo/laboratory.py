@@ -2,21 +2,26 @@
 
 import copy
 import tomllib
-from datetime import date, timedelta
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from django.utils import timezone
 
 from accounts import audit, people
 from accounts.models import Laboratory, Role, User
 from accounts.uploads import keep_picture
-from budgets import catalogue, saved
+from budgets import authority, catalogue, saved
 from budgets.engine.procedures.examples import sheet_of
+from budgets.engine.procedures.language import Procedure
 from budgets.engine.sheets.sheet import Sheet
-from budgets.models import SavedBudget
+from budgets.models import MeasurementStandard, SavedBudget, VerificationAuthority
 from calibration_site.demo import pictures
+from calibration_site.demo.example_standards import standards_of
 from certificates import issuing
 from instruments import register
 from instruments.models import Calibration, Customer, Instrument, Standard, Study
@@ -30,7 +35,16 @@ DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf
 
 
 def _ago(days: int) -> date:
-    return timezone.localdate() - timedelta(days=days)
+    """Counted from the real today, whatever `days_back` has done to the clock."""
+    return timezone.localdate(datetime.now(UTC)) - timedelta(days=days)
+
+
+@contextmanager
+def days_back(days: int) -> Iterator[None]:
+    """Work inside the block is signed and issued on that earlier day, in the afternoon."""
+    moment = timezone.make_aware(datetime.combine(_ago(days), time(15)))
+    with mock.patch.object(timezone, "now", return_value=moment) if days > 0 else nullcontext():
+        yield
 
 
 class Demo:
@@ -76,7 +90,7 @@ class Demo:
             source = {"number": f"DEMO-{standard.pk:02}{index}", "calibrated_by": DATA["traceability"]}
             register.save(
                 self.technician,
-                Calibration(standard=standard, calibrated_on=start, valid_until=end, **source, **figures),
+                Calibration(standard=standard, calibrated_on=start, valid_until=end, **source | figures),
             )
         return standard
 
@@ -90,24 +104,40 @@ class Demo:
             self.instruments[key] = Instrument(customer=customer, **own)
             register.save(self.technician, self.instruments[key])
 
-    def draft(self, code: str, instrument: str, days_ago: int = 0, shift: str = "0") -> Record:
+    def draft(self, code: str, instrument: str, days_ago: int = 0, shift: str = "0", example: int = 0) -> Record:
         """A record filled in with its procedure's worked example. `shift` is added to every channel's readings."""
         version = self.versions[code]
         procedure, setting = version.definition, DATA["procedures"][code]
-        cells = to_cells(procedure, Sheet.of(sheet_of(procedure.examples[0], procedure)))
-        cells = {path: text for path, text in cells.items() if ".standard." not in path}  # picked below instead
+        sheet = Sheet.of(sheet_of(procedure.examples[example], procedure))
+        cells = to_cells(procedure, sheet)
         for path, text in cells.items():
             if ".channels." in path:
                 cells[path] = str(Decimal(text) + Decimal(shift))
-        for path, keys in setting["picks"].items():
+        picks = setting.get("picks") or self._registered(procedure, sheet, f"{setting['serial']}{example}")
+        cells = {path: text for path, text in cells.items() if not path.startswith(tuple(f"{own}." for own in picks))}
+        for path, keys in picks.items():
             cells[path] = " ".join(str(self.standards[key].pk) for key in keys) or NO_LOAD
-        cells |= (
-            {f"prechecks.{name}": "pass" for name in procedure.prechecks} | DATA["cells"] | setting.get("cells", {})
-        )
+        cells = DATA["cells"] | cells | {f"prechecks.{name}": "pass" for name in procedure.prechecks}
+        cells |= setting.get("cells", {})
         cells = {"header.received_on": str(_ago(days_ago + 2)), "header.calibrated_on": str(_ago(days_ago))} | cells
         record = editing.open_record(self.technician, self.instruments[instrument], version)
         self.type(record, cells)
         return record
+
+    def _registered(self, procedure: Procedure, sheet: Sheet, serial: str) -> dict[str, list[str]]:
+        """The picks of an example whose standards enter the register when they are first needed."""
+        picks: dict[str, list[str]] = {}
+        for path, facts in standards_of(procedure, sheet, serial):
+            picks[path] = [str(facts)] if facts else []
+            if facts and str(facts) not in self.standards:
+                self.standards[str(facts)] = self._standard(dict(facts))
+        return picks
+
+    def authorise_verification(self) -> None:
+        for code, facts in DATA["measurement_standards"].items():
+            authorisation = authority.authority() or VerificationAuthority(**DATA["authority"], valid_until=_ago(-900))
+            standard = MeasurementStandard(**facts, valid_until=_ago(-700))
+            authority.authorise(self.manager, self.versions[code], authorisation, standard)
 
     def type(self, record: Record, cells: dict[str, str], reason: str = "") -> None:
         saved_cells = editing.save_cells(
@@ -136,15 +166,16 @@ class Demo:
         return record
 
     def add_records(self) -> None:
+        self.authorise_verification()
         for facts in map(dict, DATA["studies"]):
             study = Study(performed_on=_ago(60), valid_until=_ago(-300), **facts)
             register.keep_study(self.technician, study)
             register.approve_study(self.people["reviewer"], study)
         for facts in DATA["budgets"]:
             saved.save_budget(self.technician, SavedBudget(**facts))
-        for facts in map(dict, DATA["records"]):
+        for facts in map(dict, sorted(DATA["records"], key=lambda facts: -facts.get("days_ago", 0))):
             steps = facts.pop("steps").split()
-            with audit.changing():
+            with audit.changing(), days_back(facts.get("days_ago", 0)):
                 record = self.draft(**facts)
                 for step in steps:
                     record = self.advance(record, step)
