@@ -10,7 +10,7 @@ RUN pip install --no-cache-dir --requirement requirements.txt
 COPY . .
 RUN pip install --no-cache-dir --constraint requirements-test.txt ".[s3]" \
     && useradd --uid 1000 --create-home calibook \
-    && install -d -o calibook -m 700 /data
+    && install -d -o calibook -m 700 /data /backups
 
 USER calibook
 WORKDIR /data

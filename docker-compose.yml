@@ -9,16 +9,24 @@ x-calibook: &calibook
   restart: unless-stopped
   volumes:
     - data:/data
+    - ${BACKUP_FOLDER:-backups}:/backups
   environment:
     CALIBOOK_URL: ${CALIBOOK_URL:?the address at which people reach the site}
     DATABASE_URL: postgres://calibook:${POSTGRES_PASSWORD:?a password of letters and digits}@postgres:5432/calibook
     REDIS_URL: redis://:${REDIS_PASSWORD:?a password of letters and digits}@redis:6379/0
+    CALIBOOK_TRUSTED_PROXIES: ${CALIBOOK_TRUSTED_PROXIES:-}
+    CALIBOOK_BACKUP_DIR: /backups
+    CALIBOOK_BACKUP_KEEP: ${CALIBOOK_BACKUP_KEEP:-}
+    CALIBOOK_BACKUP_AT: ${CALIBOOK_BACKUP_AT:-}
+    CALIBOOK_API_RATE: ${CALIBOOK_API_RATE:-}
     CALIBOOK_TIME_ZONE: ${CALIBOOK_TIME_ZONE:-}
     CALIBOOK_TIMESTAMP_URL: ${CALIBOOK_TIMESTAMP_URL:-}
     EMAIL_URL: ${EMAIL_URL:-}
     CALIBOOK_MAIL_FROM: ${CALIBOOK_MAIL_FROM:-}
     CALIBOOK_S3_BUCKET: ${CALIBOOK_S3_BUCKET:-}
     CALIBOOK_S3_ENDPOINT: ${CALIBOOK_S3_ENDPOINT:-}
+    CALIBOOK_S3_REGION: ${CALIBOOK_S3_REGION:-}
+    CALIBOOK_S3_ADDRESSING: ${CALIBOOK_S3_ADDRESSING:-}
     AWS_ACCESS_KEY_ID: ${AWS_ACCESS_KEY_ID:-}
     AWS_SECRET_ACCESS_KEY: ${AWS_SECRET_ACCESS_KEY:-}
   depends_on:
@@ -76,7 +84,7 @@ services:
       interval: 5s
       retries: 20
 
-  # It only wakes the workers, and keeps nothing: the database is the list of work.
+  # It wakes the workers and counts API calls, and keeps nothing: the database is the list of work.
   redis:
     image: redis:7-bookworm
     restart: unless-stopped
@@ -89,5 +97,6 @@ services:
       retries: 20
 
 volumes:
+  backups:
   data:
   postgres:

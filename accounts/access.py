@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.deprecation import MiddlewareMixin
 
+from accounts import factor_gate
 from accounts.models import User
 from common.problems import Refusal
 from common.text import say
@@ -33,15 +34,22 @@ def allow(*roles: str) -> Callable[[View], View]:
     return mark
 
 
+def _send_to(request: HttpRequest, page: str) -> HttpResponse:
+    if request.content_type == "application/json":
+        return JsonResponse({"login": True}, status=401)
+    return redirect_to_login(request.get_full_path(), page)
+
+
 class AccessMiddleware(MiddlewareMixin):
     def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
         roles = getattr(view, "allowed_roles", ())
         if PUBLIC in roles:
             return None
         if not isinstance(request.user, User):
-            if request.content_type == "application/json":
-                return JsonResponse({"login": True}, status=401)
-            return redirect_to_login(request.get_full_path())
+            return _send_to(request, "login")
+        owed = factor_gate.page_owed(request, request.user)
+        if owed and owed != getattr(request.resolver_match, "view_name", None):
+            return _send_to(request, owed)
         if not request.user.has_role(*roles):
             raise PermissionDenied
         return None

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from django.db import IntegrityError, connection, models, transaction
 from django.utils import timezone
 
+from accounts import addresses
 from accounts.editable import Editable
 from accounts.models import AuditEntry, AuditHead, User
 from common.problems import Refusal, stale
@@ -84,6 +85,7 @@ def log(
         subject_name=str(instance),
         changes_json=json.dumps(list(changes), ensure_ascii=False, default=str),
         reason=reason,
+        address=addresses.current.get(),
     )
     entry.hash = entry.chained_to(head.hash)
     entry.save(force_insert=True)

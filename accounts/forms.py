@@ -84,6 +84,7 @@ class ContactForm(PicturesForm):
     class Meta:
         model = User
         fields = ["username", "name", "email", "is_active"]
+        error_messages = {"username": {"unique": _("Someone already has this user name. Choose another.")}}
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -105,3 +106,4 @@ class StaffForm(ContactForm):
     class Meta:
         model = User
         fields = ["username", "name", "position", "email", "roles", "is_active"]
+        error_messages = ContactForm.Meta.error_messages

@@ -24,6 +24,11 @@ ACTIONS = {
     "attached": _("File attached"),
     "password_reset": _("Password reset"),
     "password_set": _("Password set"),
+    "factor_on": _("Second factor turned on"),
+    "factor_off": _("Second factor turned off"),
+    "factor_codes": _("New recovery codes made"),
+    "factor_recovered": _("Recovery code used"),
+    "factor_locked": _("Locked after wrong codes"),
     "submitted": _("Submitted"),
     "checked": _("Checked"),
     "approved": _("Approved"),
@@ -128,11 +133,12 @@ COLUMNS = [
     Column(_("Reason"), "reason"),
     Column(_("In full"), lambda entry: describe(entry, whole=True), on_page=False),
     Column("SHA-256", "hash", on_page=False),
+    Column(_("IP address"), "address"),
 ]
 
 
 def recent(instance: models.Model) -> dict[str, Any]:
     """What `accounts/history.html` draws."""
     entries = audit.history(instance).reverse()[:10]
-    columns = [column for column in COLUMNS if column.value != "subject_name"]
+    columns = [column for column in COLUMNS if column.value not in ("subject_name", "address")]
     return {"subject": audit.subject_of(instance), "table": table(entries, columns)}

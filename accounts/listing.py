@@ -17,5 +17,6 @@ USER_COLUMNS = [
     Column(_("User name"), "username"),
     Column(_("Roles"), "role_names"),
     Column(_("E-mail"), "email"),
+    Column(_("Second factor"), lambda user: "✓" if hasattr(user, "second_factor") else ""),
     Column(_("Status"), lambda user: _status(user)[0], badge=lambda user: _status(user)[1]),
 ]

@@ -19,6 +19,10 @@ from common.problems import Refusal
 from common.text import say
 
 
+def _store_refused(error: OSError) -> Refusal:
+    return Refusal(say("The file store refused: {why}", why=error.strerror or error), "store")
+
+
 class StoredFile(models.Model):
     """A file named by its SHA-256, so that it cannot change unseen."""
 
@@ -43,7 +47,10 @@ class StoredFile(models.Model):
     def write(cls, content: bytes, content_type: str) -> "StoredFile":
         """Write the content but no row yet, for a caller that registers it inside its own transaction."""
         file = cls(digest(content), len(content), content_type)
-        default_storage.save(file.name, ContentFile(content))
+        try:
+            default_storage.save(file.name, ContentFile(content))
+        except OSError as error:
+            raise _store_refused(error) from error
         return file
 
     def register(self) -> None:
@@ -55,6 +62,8 @@ class StoredFile(models.Model):
             return default_storage.open(self.name)
         except FileNotFoundError:
             raise Refusal(say("The stored file {name} is missing.", name=self.name), "damaged") from None
+        except OSError as error:
+            raise _store_refused(error) from error
 
     def read(self) -> bytes:
         with self.open() as file:
@@ -120,6 +129,31 @@ class User(AbstractBaseUser, Editable):
 
     def role_names(self) -> str:
         return ", ".join(str(role.label) for role in Role if role in self.roles)
+
+
+class SecondFactor(models.Model):
+    """Change one through `accounts.second_factor`, which logs its fingerprint and never its secrets."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="second_factor")
+    secret = models.TextField()  # encrypted
+    recovery_hashes = models.JSONField(default=list)
+    last_step = models.BigIntegerField()  # the half minute of the last code that was accepted
+    failures = models.PositiveIntegerField(default=0)
+    locked_until = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class LoginPolicy(Editable):
+    factor_required = models.BooleanField(_("Second factor for staff"), default=False)
+
+    def __str__(self) -> str:
+        return Laboratory.current().name
+
+    @classmethod
+    def current(cls) -> "LoginPolicy":
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
 
 
 class Laboratory(Editable):
@@ -200,6 +234,7 @@ class AuditEntry(AppendOnly):
     subject_name = models.TextField()
     changes_json = models.TextField()
     reason = models.TextField(blank=True)
+    address = models.CharField(max_length=45, blank=True, default="")
     hash = models.CharField(max_length=64)
 
     class Meta:
@@ -215,4 +250,5 @@ class AuditEntry(AppendOnly):
 
     def chained_to(self, previous: str) -> str:
         fields = [self.actor_id, self.actor_name, self.action, self.subject, self.subject_name, self.changes_json]
-        return digest(json.dumps([previous, self.id, f"{self.at.timestamp():.6f}", *fields, self.reason]))
+        address = [self.address] if self.address else []  # an entry without one hashes as it did in release 0.1.0
+        return digest(json.dumps([previous, self.id, f"{self.at.timestamp():.6f}", *fields, self.reason, *address]))

@@ -67,7 +67,7 @@ def mail(recipients: list[str], subject: Text, body: Text) -> bool:
         return False
     try:
         send_mail(" ".join(f"{subject.zh} / {subject.en}".split()), f"{body.zh}\n\n{body.en}\n", None, recipients)
-    except OSError as error:
+    except (OSError, ValueError) as error:  # the latter for an address or a password that SMTP cannot carry
         logger.warning("Mail to %s was not sent: %s", ", ".join(recipients), error)
         return False
     return True

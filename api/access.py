@@ -7,6 +7,7 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 
+from accounts import second_factor
 from accounts.models import User
 from api.models import Token
 from common.hashing import digest
@@ -20,6 +21,9 @@ class TokenAuthentication(BaseAuthentication):
         live = Token.objects.filter(revoked=False, user__is_active=True).select_related("user")
         if (token := live.filter(hash=digest(secret.strip())).first()) is None:
             raise AuthenticationFailed("The token is not known, or has been revoked.")
+        if second_factor.is_owed_by(token.user):
+            cause = "The laboratory requires a second factor. This token works again once its user has set one up."
+            raise AuthenticationFailed(cause, "second_factor")
         return token.user, token
 
     def authenticate_header(self, request: Any) -> str:

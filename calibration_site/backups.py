@@ -7,17 +7,18 @@ into either kind of database, and into any later release.
 import base64
 import json
 import os
+import shutil
 import zipfile
+from collections.abc import Iterator
 from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from django.apps import apps
 from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.core.management import CommandError
+from django.core.management import CommandError, call_command
 from django.core.management.color import no_style
 from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -25,8 +26,9 @@ from django.db.migrations.loader import MigrationLoader
 
 from accounts.audit import one_moment
 from accounts.models import StoredFile
-from calibration_site import startup
+from calibration_site import processes
 from common.problems import Refusal
+from common.text import say
 
 FORMAT = 1
 _APPS = ("accounts", "instruments", "budgets", "records", "certificates", "authoring", "api")
@@ -41,33 +43,62 @@ def _as_json(value: Any) -> str:
     return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
 
 
+def applied_migrations() -> tuple[list[tuple[str, str]], Any]:
+    """The last migration that the database has of each app, and the models as those left them."""
+    loader = MigrationLoader(connection)
+    applied = {node for node in loader.applied_migrations if node[0] in _APPS}
+    if not applied <= loader.graph.nodes.keys():
+        raise CommandError("This database belongs to a newer Calibook. Start that release, or restore a backup.")
+    followed = {
+        parent.key for node in applied for parent in loader.graph.node_map[node].parents if parent[0] == node[0]
+    }
+    last = sorted(applied - followed)
+    return last, loader.graph.make_state(last).apps if last else None
+
+
 def back_up(target: Path) -> list[str]:
-    """Returns the files that were damaged or missing. All the rest is backed up regardless."""
-    executor = MigrationExecutor(connection)
-    leaves = executor.loader.graph.leaf_nodes()
-    if executor.migration_plan(leaves):
-        raise CommandError("There is no laboratory here, or it is not migrated. Run `prepare` first.")
-    draft, damaged = target.with_name(f"{target.name}.part"), []
+    """Returns the files that were damaged, missing or refused. All the rest is backed up regardless."""
+    return [str(refusal) for refusal in write(target)]
+
+
+def write(target: Path) -> list[Refusal]:
+    """The database is written as it stands, even if that is under an earlier release's migrations."""
+    migrations, registry = applied_migrations()
+    if not migrations:
+        raise CommandError("There is no laboratory here. Run `prepare` first.")
+    draft = target.with_name(f"{target.name}.part")
     try:
         draft.touch(0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
             with one_moment():
-                counts = {model._meta.label_lower: _write_table(archive, model) for model in _tables(apps)}
-                files = list(StoredFile.objects.all())
-            for file in files:  # a stored file never changes and is never deleted
-                try:
-                    archive.writestr(f"files/{file.name}", file.read(), zipfile.ZIP_STORED)
-                except Refusal as refusal:
-                    damaged.append(str(refusal))
+                counts = {model._meta.label_lower: _write_table(archive, model) for model in _tables(registry)}
+                hashes = list(registry.get_model("accounts.StoredFile").objects.values_list("pk", flat=True))
+            left_out = list(_write_files(archive, hashes))  # a stored file never changes and is never deleted
             archive.writestr("secret-key", str(settings.SECRET_KEY))
-            manifest = {"format": FORMAT, "migrations": [leaf for leaf in leaves if leaf[0] in _APPS], "rows": counts}
+            manifest = {"format": FORMAT, "migrations": migrations, "rows": counts}
             archive.writestr("manifest.json", json.dumps(manifest, indent=1))
         with draft.open("rb") as written:
             os.fsync(written.fileno())
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
-    return damaged
+    return left_out
+
+
+def _write_files(archive: zipfile.ZipFile, hashes: list[str]) -> Iterator[Refusal]:
+    """A store that keeps silent is given up, or each of its files would wait for a time-out."""
+    silent = 0
+    for index, file in enumerate(map(StoredFile, hashes)):
+        if silent == 3:
+            yield Refusal(say("Files not asked for, since the store is silent: {n}", n=len(hashes) - index), "store")
+            return
+        try:
+            archive.writestr(f"files/{file.name}", file.read(), zipfile.ZIP_STORED)
+            silent = 0
+        except Refusal as refusal:
+            silent = silent + 1 if isinstance(refusal.__cause__, ConnectionError) else 0
+            named = say("{name}: {cause}", name=file.name, cause=refusal.text)
+            yield Refusal(named, "store") if refusal.code == "store" else refusal
 
 
 def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> int:
@@ -85,6 +116,19 @@ def restore(source: Path) -> None:
         raise CommandError(
             f"A backup is restored only into an empty data folder, and {settings.DATA_DIR} is not empty."
         )
+    try:
+        unpack(source)
+        processes.make_queue_folders()
+        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    except BaseException:  # the folder was empty, and is left so for the next try
+        connection.close()
+        for path in settings.DATA_DIR.iterdir():
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+        raise
+
+
+def unpack(source: Path) -> None:
+    """The laboratory as it was written, under the migrations of that day."""
     with zipfile.ZipFile(source) as archive:
         if damaged := archive.testzip():
             raise zipfile.BadZipFile(f"{damaged} is damaged")
@@ -106,9 +150,10 @@ def restore(source: Path) -> None:
         with transaction.atomic(), connection.cursor() as cursor:
             for model in tables:
                 _read_table(archive, model)
+                if model._base_manager.count() != manifest["rows"][model._meta.label_lower]:
+                    raise zipfile.BadZipFile(f"{model._meta.label_lower} lacks rows")
             for statement in connection.ops.sequence_reset_sql(no_style(), tables):
                 cursor.execute(statement)
-    startup.prepare()
 
 
 def _read_table(archive: zipfile.ZipFile, model: type[models.Model]) -> None:

@@ -4,8 +4,11 @@ import os
 
 from celery import Celery
 from django.conf import settings
+from kombu.transport import TRANSPORT_ALIASES
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "calibration_site.settings")
+
+TRANSPORT_ALIASES["folder"] = "calibration_site.folder_queue:Transport"
 
 app = Celery("calibook")
 app.set_default()
@@ -16,15 +19,9 @@ def _configuration() -> dict[str, object]:
         # Queues are emptied in the order that the worker names them, so an approval overtakes a batch.
         options = {"queue_order_strategy": "priority", "socket_connect_timeout": 2, "socket_timeout": 10}
     else:
-        messages = str(settings.QUEUE_DIR / "messages")
-        options = {
-            "data_folder_in": messages,
-            "data_folder_out": messages,
-            "control_folder": str(settings.QUEUE_DIR / "control"),
-            "polling_interval": 0.1,
-        }
+        options = {"folder": str(settings.QUEUE_DIR / "messages"), "polling_interval": 0.1}
     return {
-        "broker_url": settings.REDIS_URL or "filesystem://localhost",
+        "broker_url": settings.REDIS_URL or "folder://localhost",
         "broker_transport_options": options | {"max_retries": 0},
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
@@ -33,7 +30,7 @@ def _configuration() -> dict[str, object]:
         "task_default_queue": "urgent",
         "task_queues": {name: {"exchange": name, "routing_key": name} for name in ("urgent", "bulk")},
         "task_time_limit": 600,
-        # One at a time would halve the throughput of the filesystem transport.
+        # One at a time would halve the throughput of the folder queue.
         "worker_prefetch_multiplier": 1 if settings.REDIS_URL else 4,
         "worker_enable_remote_control": bool(settings.REDIS_URL),
         "worker_hijack_root_logger": False,
@@ -45,6 +42,11 @@ def _configuration() -> dict[str, object]:
                 "schedule": settings.SWEEP_SECONDS,
                 "options": {"expires": 60},
             },
+            "pulse": {
+                "task": "calibration_site.tasks.pulse",
+                "schedule": settings.SWEEP_SECONDS,
+                "options": {"expires": 60},
+            },
             "remind": {"task": "certificates.tasks.remind", "schedule": 3600, "options": {"expires": 3600}},
         },
     }
@@ -52,3 +54,4 @@ def _configuration() -> dict[str, object]:
 
 app.add_defaults(_configuration)
 app.autodiscover_tasks(["certificates"])
+app.autodiscover_tasks(["calibration_site"])

@@ -27,9 +27,12 @@ def scheduler() -> list[str]:
     return [*_CELERY, "beat"]
 
 
+def calibook(*arguments: str) -> list[str]:
+    return [sys.executable, "-m", "calibration_site", *arguments]
+
+
 def make_queue_folders() -> None:
-    for name in ("messages", "control"):
-        (settings.QUEUE_DIR / name).mkdir(parents=True, exist_ok=True)
+    (settings.QUEUE_DIR / "messages").mkdir(parents=True, exist_ok=True)
 
 
 def environment() -> dict[str, str]:
@@ -37,6 +40,7 @@ def environment() -> dict[str, str]:
     top = str(settings.ASSETS if settings.IS_CHECKOUT else "")
     path = os.pathsep.join(filter(None, [top, os.environ.get("PYTHONPATH")]))
     own = {"CALIBOOK_DATA_DIR": str(settings.DATA_DIR), "CALIBOOK_URL": settings.PUBLIC_URL, "PYTHONPATH": path}
+    own["CALIBOOK_BACKUP_DIR"] = str(settings.BACKUP_DIR or "")
     # One core each: numpy's thread pool would only compete with the other processes.
     return {"OPENBLAS_NUM_THREADS": "1", **os.environ, **own}
 

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 import environ
 from django.utils.functional import lazy
 
+from calibration_site import environment
 from calibration_site.secret import secret_key
 from common.assets import ASSETS, IS_CHECKOUT
 
@@ -29,6 +30,7 @@ LOOPBACK_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
 IS_LOCAL_ONLY = _public.hostname in LOOPBACK_HOSTS
 ALLOWED_HOSTS = [*LOOPBACK_HOSTS, _public.hostname or "", *env.list("CALIBOOK_ALLOWED_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
+TRUSTED_PROXIES = environment.networks("CALIBOOK_TRUSTED_PROXIES")
 if _public.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
@@ -61,6 +63,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "accounts.addresses.remember_address",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "web.middleware.guard_pages",
@@ -117,7 +120,9 @@ STORAGES: dict[str, dict[str, Any]] = {
 }
 if bucket := env.str("CALIBOOK_S3_BUCKET", ""):  # its keys come from AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY
     _options = {"bucket_name": bucket, "endpoint_url": env.str("CALIBOOK_S3_ENDPOINT", "") or None}
-    STORAGES["default"] = {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": _options}
+    _options["addressing_style"] = environment.choice("CALIBOOK_S3_ADDRESSING", "path", "virtual")
+    _options["region_name"] = env.str("CALIBOOK_S3_REGION", "") or None
+    STORAGES["default"] = {"BACKEND": "accounts.s3_storage.PlainS3Storage", "OPTIONS": _options}
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
@@ -140,6 +145,9 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "accounts.addresses.client_address"
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code"]
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 
 LANGUAGE_CODE = "zh-hans"
@@ -151,8 +159,8 @@ USE_TZ = True
 
 MAIL_IS_CONFIGURED = bool(env.str("EMAIL_URL", ""))
 if MAIL_IS_CONFIGURED:
-    globals().update(env.email_url("EMAIL_URL"))
-DEFAULT_FROM_EMAIL = env.str("CALIBOOK_MAIL_FROM", "") or f"calibook@{_public.hostname}"
+    globals().update(environment.mail_server("EMAIL_URL"))
+DEFAULT_FROM_EMAIL = environment.sender("CALIBOOK_MAIL_FROM") or f"calibook@{_public.hostname}"
 EMAIL_TIMEOUT = 20
 
 TIMESTAMP_URL = env.str("CALIBOOK_TIMESTAMP_URL", "")
@@ -160,6 +168,12 @@ TIMESTAMP_URL = env.str("CALIBOOK_TIMESTAMP_URL", "")
 REDIS_URL = env.str("REDIS_URL", "")
 QUEUE_DIR = DATA_DIR / "queue"
 SWEEP_SECONDS = env.float("CALIBOOK_SWEEP_SECONDS", 30)
+API_CALLS_FILE = DATA_DIR / "api-calls.json"
+
+_backup_dir = env.str("CALIBOOK_BACKUP_DIR", "")
+BACKUP_DIR = Path(_backup_dir).expanduser().resolve() if _backup_dir else None
+BACKUPS_KEPT = environment.count("CALIBOOK_BACKUP_KEEP", 14)
+BACKUP_TIME = environment.time_of_day("CALIBOOK_BACKUP_AT", "02:00")
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["api.access.TokenAuthentication"],
@@ -172,8 +186,8 @@ REST_FRAMEWORK = {
         "rest_framework.filters.SearchFilter",
     ],
     "DEFAULT_PAGINATION_CLASS": "api.wire.NewestFirst",
-    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"user": env.str("CALIBOOK_API_RATE", "") or "600/minute"},
+    "DEFAULT_THROTTLE_CLASSES": ["api.throttle.SharedThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": environment.rate("CALIBOOK_API_RATE", "600/minute")},
     "DEFAULT_SCHEMA_CLASS": "api.schema.Schema",
     "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "api.errors.handle",

@@ -5,7 +5,8 @@ from django.core.management import CommandError, call_command
 
 from accounts import people
 from accounts.models import User
-from calibration_site import processes
+from calibration_site import processes, upgrading
+from calibration_site.models import LastRun
 from printing.fonts import missing_packages
 
 
@@ -17,11 +18,15 @@ def require_system_packages() -> None:
         )
 
 
-def prepare() -> None:
+def prepare(back_up: bool = True) -> None:
     """Migrating also installs the shipped procedures and the triggers."""
     str(settings.SECRET_KEY)
+    if backed_up := back_up and upgrading.is_ahead():
+        upgrading.back_up_first()
     processes.make_queue_folders()
     call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    if backed_up:
+        LastRun.note(LastRun.BACKUP)
 
 
 def setup_notice() -> str:

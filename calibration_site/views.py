@@ -20,6 +20,7 @@ from authoring.models import Draft
 from budgets.catalogue import confirmation_of, current_versions, find_version
 from budgets.models import ProcedureSettings
 from budgets.stored_units import StoredUnits
+from calibration_site.notices import site_notices
 from certificates import readiness
 from certificates.due import certificates_due
 from certificates.listing import CASE_COLUMNS, certificate_columns, visible
@@ -57,6 +58,7 @@ def home(request: Request) -> HttpResponse:
         "steps": [] if all(done for done, _text, _url in steps) else steps,
     }
     if user.has_role(Role.MANAGER):
+        context["site_notices"] = site_notices(request)
         context["seal_problems"] = readiness.seal_problems()
         context["without_units"] = list(_without_units())
         context["copies_needed"] = Certificate.objects.filter(copy_state=CopyState.NEEDED).exists()

@@ -28,6 +28,8 @@ KnownCode = Literal[
     # States, signing and issuing
     "damaged", "not_draft", "outstanding", "own_record", "removed", "seal", "stale", "system", "timestamp",
     "wrong_password", "wrong_state",
+    # Logins and the file store
+    "second_factor", "store",
     # Logs
     "ambiguous_time", "cut_short", "decimal_mark", "empty", "erratic", "fahrenheit", "footer", "names", "no_crossing",
     "no_names", "no_readings", "no_sample", "odd_row", "other_sheets", "over_range", "reversed", "time_order",
@@ -51,4 +53,4 @@ UNFINISHED: tuple[Code, ...] = (
     "deviation_needed",
 )
 # The API answers these with status 409.
-CONFLICTS: tuple[Code, ...] = ("stale", "wrong_state", "not_draft", "own_record", "damaged")
+CONFLICTS: tuple[Code, ...] = ("stale", "wrong_state", "not_draft", "own_record", "damaged", "store")

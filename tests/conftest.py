@@ -1,7 +1,7 @@
 import copy
 
 import pytest
-from django.core.cache import cache
+from django.conf import settings
 from django.test import Client
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
@@ -47,7 +47,7 @@ def api(lab):
         caller.credentials(HTTP_AUTHORIZATION=f"Bearer {create_token(lab.people[who], 'test')}")
         return caller
 
-    cache.clear()  # the throttle's count
+    settings.API_CALLS_FILE.unlink(missing_ok=True)  # the throttle's count
     return client
 
 

@@ -22,7 +22,7 @@ from web.pages import containing, form_page, list_page
 @allow(Role.MANAGER)
 def users(request: Request) -> HttpResponseBase:
     rows = User.objects.filter(containing(request.GET.get("q", ""), "name", "username")).order_by("-is_active", "id")
-    return list_page(request, _("People"), rows, USER_COLUMNS, "accounts/users.html")
+    return list_page(request, _("People"), rows.select_related("second_factor"), USER_COLUMNS, "accounts/users.html")
 
 
 @allow(Role.MANAGER)
@@ -78,7 +78,8 @@ def picture(request: Request, sha256: str) -> HttpResponseBase:
 
 @allow(*STAFF)
 def audit_trail(request: Request) -> HttpResponseBase:
-    entries = AuditEntry.objects.filter(containing(request.GET.get("q", ""), "actor_name", "subject_name", "reason"))
+    searched = ("actor_name", "subject_name", "reason", "address")
+    entries = AuditEntry.objects.filter(containing(request.GET.get("q", ""), *searched))
     if subject := request.GET.get("subject"):
         entries = entries.filter(subject=subject)
     return list_page(request, _("Audit trail"), entries.order_by("-id"), history.COLUMNS, "accounts/audit.html")

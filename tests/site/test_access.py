@@ -26,9 +26,11 @@ from tests.support import ISSUED, advance
 # t: technician, r: reviewer, s: signatory, m: manager, c: customer, -: no login
 RULES = {
     "-trsmc": """health setup login logout set_language set_password verify api:schema api:docs api:unknown""",
-    "trsmc": """home change_password certificates certificate download_certificate download_dcc download_certificates
+    "trsmc": """enter_code
+        home change_password certificates certificate download_certificate download_dcc download_certificates
         download_readable_copy instrument due tokens revoke_token""",
-    "trsm": """audit customers customer instruments standards standard standard_status scan impact budgets new_budget
+    "trsm": """second_factor new_second_factor
+        audit customers customer instruments standards standard standard_status scan impact budgets new_budget
         budget edit_budget budget_report procedures procedure procedure_file procedure_changes validation_report records
         record amend_record result_budget raw_record record_report record_workbook attachment draft_page
         draft_certificate studies study withdraw_study labels retry_certificate batches new_batch batch retry_batch
@@ -40,7 +42,8 @@ RULES = {
     "rs": "queue review",
     "rsm": "approve_study",
     "sm": "withdraw_certificate drafts draft draft_preview draft_file",
-    "m": """users invite user reset_user laboratory picture seal_key invite_contact confirm_procedure revoke_procedure
+    "m": """factor_policy remove_second_factor
+        users invite user reset_user laboratory picture seal_key invite_contact confirm_procedure revoke_procedure
         authorise capabilities copy_procedure readable_copies study_units revise_case close_case""",
     "c": "my_instruments",
 }

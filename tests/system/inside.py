@@ -109,7 +109,7 @@ def everything():
             for row in model._base_manager.order_by("pk").values()
         ]
         for model in apps.get_models(include_auto_created=True)
-        if model._meta.app_label not in ("auth", "axes", "contenttypes", "sessions")
+        if model._meta.app_label not in ("auth", "axes", "calibration_site", "contenttypes", "sessions")
     }
 
 

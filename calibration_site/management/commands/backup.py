@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from calibration_site.backups import back_up
+from calibration_site.models import LastRun
 
 
 class Command(BaseCommand):
@@ -19,4 +20,5 @@ class Command(BaseCommand):
             raise CommandError(f"{options['file']}: {error.strerror or error}") from None
         if damaged:
             raise CommandError("\n".join([f"{options['file']} was written without these files:", *damaged]))
+        LastRun.note(LastRun.BACKUP)
         self.stdout.write(f"Wrote {options['file']}. It holds the secret key: keep it private.")

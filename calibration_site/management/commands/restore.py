@@ -15,6 +15,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path)
+        parser.add_argument("--no-verify", action="store_true", help="leave `verify` for later")
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
@@ -23,4 +24,5 @@ class Command(BaseCommand):
             raise CommandError(f"{options['file']} is not a whole Calibook backup: {error}") from None
         except OSError as error:
             raise CommandError(f"{error.filename or options['file']}: {error.strerror or error}") from None
-        call_command("verify", skip_checks=True)
+        if not options["no_verify"]:
+            call_command("verify", skip_checks=True)
