@@ -1,10 +1,12 @@
 """Rows that people edit. Saving one writes only what was changed, so it cannot undo someone else's change."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
+from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.translation import gettext as _
 
 
 class Editable(models.Model):
@@ -32,6 +34,15 @@ class Editable(models.Model):
     ) -> None:
         super().refresh_from_db(using, fields, *args, **options)
         self._remember(fields)
+
+    def unique_error_message(self, model_class: type[Self], unique_check: Sequence[str]) -> ValidationError:
+        """Django's own names the model's class, which is English in every language."""
+        refusal = super().unique_error_message(model_class, unique_check)
+        refusal.message = _("Another entry has the same %(fields)s.") % {
+            "fields": ", ".join(str(getattr(self._meta.get_field(name), "verbose_name", name)) for name in unique_check)
+        }
+        refusal.params = None
+        return refusal
 
     def changed_fields(self) -> list[str]:
         """Since it was read or saved, by their column names."""

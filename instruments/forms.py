@@ -34,7 +34,6 @@ class CustomerForm(EntryForm):
     class Meta:
         model = Customer
         fields = ["name", "address", "contact", "phone", "email"]
-        error_messages = {"name": {"unique": _("A customer of this name is already registered.")}}
 
 
 class InstrumentForm(EntryForm):

@@ -76,4 +76,5 @@ def test_a_taken_name_is_refused_in_plain_chinese(lab, as_):
     customer = lab.instruments["plate"].customer
     for page in ("/people/invite/", f"/customers/{customer.pk}/invite/"):
         assert "该用户名已有人使用" in text_of(manager.post(page, person, **chinese))
-    assert "同名的客户" in text_of(manager.post("/customers/new/", {"name": customer.name, "address": "x"}, **chinese))
+    page = manager.post("/customers/new/", {"name": customer.name, "address": "x"}, **chinese)
+    assert "已有名称相同的条目。" in text_of(page)
