@@ -60,6 +60,12 @@ def choice(name: str, *choices: str) -> str | None:
     return text or None
 
 
+def web_address(name: str) -> str | None:
+    if (text := _text(name)) and not re.fullmatch(r"https?://[^\s/]+\S*", text):
+        _refuse(name, f"“{text}” is not an address that starts with https:// or http://.")
+    return text or None
+
+
 def mail_server(name: str) -> dict[str, Any]:
     """Django's EMAIL_ settings. No message repeats the URL, which holds a password."""
     try:

@@ -119,7 +119,7 @@ STORAGES: dict[str, dict[str, Any]] = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 if bucket := env.str("CALIBOOK_S3_BUCKET", ""):  # its keys come from AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY
-    _options = {"bucket_name": bucket, "endpoint_url": env.str("CALIBOOK_S3_ENDPOINT", "") or None}
+    _options = {"bucket_name": bucket, "endpoint_url": environment.web_address("CALIBOOK_S3_ENDPOINT")}
     _options["addressing_style"] = environment.choice("CALIBOOK_S3_ADDRESSING", "path", "virtual")
     _options["region_name"] = env.str("CALIBOOK_S3_REGION", "") or None
     STORAGES["default"] = {"BACKEND": "accounts.s3_storage.PlainS3Storage", "OPTIONS": _options}

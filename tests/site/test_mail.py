@@ -84,6 +84,7 @@ def test_smtps_suits_its_port(read, url, port, way):
         (environment.sender, ["The Lab"], "is not a sender"),
         (environment.sender, ["The Lab <>"], "is not a sender"),
         (environment.networks, ["127.0.0.1, nginx"], "“nginx” is not an address"),
+        (environment.web_address, ["store.example.org"], "starts with https://"),
         (environment.count, ["0", 14], "1 or more"),
         (environment.time_of_day, ["24:00", "02:00"], "not a time of day"),
         (environment.rate, ["600", "600/minute"], "such as 600/minute"),
