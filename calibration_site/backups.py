@@ -31,11 +31,13 @@ from common.problems import Refusal
 from common.text import say
 
 FORMAT = 1
-_APPS = ("accounts", "instruments", "budgets", "records", "certificates", "authoring", "api")
+# These hold logins and the installation's own state. Every other app is backed up, so a new one cannot be forgotten.
+_NOT_BACKED_UP = ("auth", "axes", "calibration_site", "contenttypes", "sessions")
 
 
 def _tables(registry: Any) -> list[type[models.Model]]:
-    return [model for model in registry.get_models(include_auto_created=True) if model._meta.app_label in _APPS]
+    found = registry.get_models(include_auto_created=True)
+    return [model for model in found if model._meta.app_label not in _NOT_BACKED_UP]
 
 
 def _as_json(value: Any) -> str:
@@ -46,7 +48,7 @@ def _as_json(value: Any) -> str:
 def applied_migrations() -> tuple[list[tuple[str, str]], Any]:
     """The last migration that the database has of each app, and the models as those left them."""
     loader = MigrationLoader(connection)
-    applied = {node for node in loader.applied_migrations if node[0] in _APPS}
+    applied = {node for node in loader.applied_migrations if node[0] not in _NOT_BACKED_UP}
     if not applied <= loader.graph.nodes.keys():
         raise CommandError("This database belongs to a newer Calibook. Start that release, or restore a backup.")
     followed = {
@@ -145,7 +147,7 @@ def unpack(source: Path) -> None:
         settings.SECRET_KEY_FILE.write_text(secret)
         for name in archive.namelist():
             if name.startswith("files/"):
-                default_storage.save(name.removeprefix("files/"), ContentFile(archive.read(name)))
+                _put_back(name.removeprefix("files/"), archive.read(name))
         tables = _tables(MigrationExecutor(connection).migrate(state).apps)
         with transaction.atomic(), connection.cursor() as cursor:
             for model in tables:
@@ -154,6 +156,13 @@ def unpack(source: Path) -> None:
                     raise zipfile.BadZipFile(f"{model._meta.label_lower} lacks rows")
             for statement in connection.ops.sequence_reset_sql(no_style(), tables):
                 cursor.execute(statement)
+
+
+def _put_back(name: str, content: bytes) -> None:
+    try:
+        default_storage.save(name, ContentFile(content))
+    except OSError as error:
+        raise CommandError(f"The file store refused {name}: {error.strerror or error}") from None
 
 
 def _read_table(archive: zipfile.ZipFile, model: type[models.Model]) -> None:

@@ -106,6 +106,15 @@ def test_a_refusal_is_shown_with_its_cause_and_the_backup_has_the_rest(store, la
     assert "tables/accounts.user.jsonl" in zipfile.ZipFile(tmp_path / "backup.zip").namelist()
 
 
+def test_a_restore_blames_the_store_and_not_the_backup(store, settings, tmp_path, monkeypatch):
+    StoredFile.keep(b"x", "text/plain")
+    backups.back_up(tmp_path / "backup.zip")
+    store.refusal, settings.SECRET_KEY_FILE = {"status": 403, "code": "AccessDenied"}, tmp_path / "key"
+    monkeypatch.setattr("django.db.connection.introspection.table_names", list)
+    with pytest.raises(CommandError, match=r"^The file store refused \S+: HTTP 403 AccessDenied"):
+        backups.unpack(tmp_path / "backup.zip")
+
+
 def test_a_silent_store_is_given_up(store, tmp_path, monkeypatch):
     monkeypatch.setattr("time.sleep", lambda _: None)
     monkeypatch.setattr(Store, "do_GET", lambda self: setattr(self, "close_connection", True))
