@@ -1,5 +1,7 @@
 """Reading a logger's CSV export of nine channels."""
 
+import csv
+import io
 import random
 import tracemalloc
 from datetime import datetime, timedelta
@@ -28,6 +30,12 @@ def _peak_megabytes(content: bytes) -> float:
 
 def measure(_folder: Path) -> Figures:
     short, long = _export(10_000), _export(100_000)
-    ways = {"log_10k_rows_ms": lambda _: read_log(short), "log_100k_rows_ms": lambda _: read_log(long)}
+    text = long.decode()
+    ways = {
+        "log_10k_rows_ms": lambda _: read_log(short),
+        "log_100k_rows_ms": lambda _: read_log(long),
+        "csv_reader_100k_rows_ms": lambda _: list(csv.reader(io.StringIO(text))),
+    }
+    times = side_by_side(ways, 7, 1)
     memory = {"log_10k_rows_mb": _peak_megabytes(short), "log_100k_rows_mb": _peak_megabytes(long)}
-    return side_by_side(ways, 3, 0) | memory
+    return times | memory | {"log_vs_csv_reader": times["log_100k_rows_ms"] / times["csv_reader_100k_rows_ms"]}

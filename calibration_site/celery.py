@@ -53,5 +53,4 @@ def _configuration() -> dict[str, object]:
 
 
 app.add_defaults(_configuration)
-app.autodiscover_tasks(["certificates"])
-app.autodiscover_tasks(["calibration_site"])
+app.autodiscover_tasks(["calibration_site", "certificates", "records"])

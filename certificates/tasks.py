@@ -6,6 +6,7 @@ from django.conf import settings
 
 from certificates import batches, copies, due, issuing
 from printing.pdf import remove_font_files
+from records.logger import log_reading
 
 
 @worker_process_shutdown.connect
@@ -38,6 +39,7 @@ def sweep() -> None:
     issuing.requeue_pending()
     batches.requeue_stalled()
     copies.requeue_waiting()
+    log_reading.sweep()
 
 
 @shared_task

@@ -33,7 +33,7 @@ KnownCode = Literal[
     # Logs
     "ambiguous_time", "cut_short", "decimal_mark", "empty", "erratic", "fahrenheit", "footer", "names", "no_crossing",
     "no_names", "no_readings", "no_sample", "odd_row", "other_sheets", "over_range", "reversed", "time_order",
-    "unmapped", "unread",
+    "other_curves", "repeated_time", "stray_cells", "unmapped", "unread",
 ]
 # fmt: on
 

@@ -38,7 +38,7 @@ def _stated_unit(header: str) -> str:
 
 def in_unit(text: str, unit: str, is_difference: bool = False) -> str:
     """`0.16 mg` as a figure in `unit`. Anything else is left for the form to judge."""
-    match = re.fullmatch(rf"±? ?({_NUMBER}) ?({_UNIT})?", fold(text))
+    match = re.fullmatch(rf"±? ?({_NUMBER}(?:[eE][+-]?\d\d?(?!\d))?) ?({_UNIT})?", fold(text))
     if not match or re.match(r"[eE][+-]?\d", match[2] or ""):
         return text
     if (conversion := find_conversion(match[2] or unit, unit)) is None or _is_relative(match[2], unit):
@@ -64,6 +64,9 @@ def split_range(text: str) -> dict[str, str]:
     if span := re.fullmatch(rf"({_NUMBER}) *({_UNIT})?? *(?:[~〜至到…-]|to|\.\.+) *({_NUMBER}) *({_UNIT})?", folded):
         unit = span[4] or span[2] or ""
         return {"range_low": f"{span[1]} {span[2] or unit}", "range_high": f"{span[3]} {unit}", "unit": unit}
+    if both := re.fullmatch(rf"± *({_NUMBER}) *({_UNIT})?", folded):
+        unit = both[2] or ""
+        return {"range_low": f"-{both[1]} {unit}", "range_high": f"{both[1]} {unit}", "unit": unit}
     if single := re.fullmatch(rf"({_NUMBER}) *({_UNIT})", folded):
         return {"nominal": folded, "unit": single[2]}
     raise Refusal(say("“{value}” is not a range such as (-60～500) ℃.", value=shorten(text)))
@@ -71,7 +74,7 @@ def split_range(text: str) -> dict[str, str]:
 
 def split_accuracy(text: str) -> dict[str, str]:
     """`U=0.3℃ (k=2)`, `MPE: ±0.2 ℃`, `F1等级`, or several of them. Nothing in the cell may be left unread."""
-    rest, found = fold(text), {}
+    rest, found = re.sub(r"(?<=[等级])标准|^(?:扩展)?不确定度:? *(?=U)|^最大允许误差:?(?= *±)", "", fold(text)), {}
     patterns = {
         "k": rf"\bk *= *({_NUMBER})",
         "by_point": rf"U *= *(\({_NUMBER}~{_NUMBER}\) *{_UNIT})",  # as an export sums up corrections by point

@@ -7,15 +7,16 @@ from typing import Any
 
 from django.db import models, transaction
 from django.forms import model_to_dict
+from django.utils import timezone
 
 from accounts import audit
 from accounts.models import KEEPERS, User
-from common.numbers import fold
 from common.problems import Refusal
 from common.text import say, shorten
 from common.units import registered_unit
-from instruments import list_figures, register
+from instruments import list_figures, list_words, register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
+from instruments.list_duplicates import Duplicates, folded
 from instruments.list_reading import Line, Listing
 from instruments.models import Calibration, Customer, Instrument, Standard
 from tabular.times import parse_date
@@ -24,16 +25,17 @@ from web.forms import local
 _FIGURES = ("range_low", "range_high", "nominal", "resolution", "drift", "value", "U", "mpe", "at", "correction")
 _VALUES = ("range_low", "range_high", "nominal", "value", "at")  # the other figures are differences
 _DATES = ("calibrated_on", "valid_until")
-_NOTHING = ("/", "-", "—", "--", "n/a", "N/A")
+_NOTHING = ("/", "-", "—", "--", "n/a", "N/A", "无", "——", "／", "\\")
 
 
-def import_listing(actor: User, kind: str, listing: Listing, commit: bool) -> None:
+def import_listing(actor: User, kind: str, listing: Listing, commit: bool, despite_duplicates: bool = True) -> None:
     """Fills in each line's outcome. A preview does all the same work and rolls it back, so the two cannot differ."""
     actor.require(*KEEPERS)
     importer = _Importer(actor, listing)
     with audit.changing():
         getattr(importer, kind)([line for line in listing.lines if line.outcome == "new"])
-        if not commit or listing.count("error"):
+        is_held = not despite_duplicates and any(line.may_be_duplicate for line in listing.lines)
+        if not commit or is_held or listing.count("error"):
             transaction.set_rollback(True)
 
 
@@ -42,19 +44,26 @@ class _Importer:
         self.actor, self.columns = actor, listing.columns
         self.dates = list({line.typed.get(key, "") for line in listing.lines for key in _DATES})
         self.added: set[models.Model] = set()
-        self.known_customers = {_folded(customer.name): customer for customer in Customer.objects.all()}
+        self.known_customers = {folded(customer.name): customer for customer in Customer.objects.all()}
+        self.duplicates = Duplicates(self.known_customers)
 
-    def _customer(self, name: str) -> Customer | None:
-        return self.known_customers.get(_folded(name))
+    def _customer(self, line: Line, name: str) -> Customer | None:
+        """By its name, or by one that it had before."""
+        if (customer := self.known_customers.get(folded(name))) is None and (
+            customer := self.duplicates.renamed.get(folded(name))
+        ):
+            line.notes.append(local(say("“{old}” is now registered as “{new}”.", old=name, new=customer.name)))
+        return customer
 
     def customers(self, lines: list[Line]) -> None:
         for line in lines:
-            self._add(line, CustomerForm, line.typed, self._customer(line.typed.get("name", "")))
+            known = self._customer(line, line.typed.get("name", ""))
+            self.duplicates.hint(line, self._add(line, CustomerForm, line.typed, known))
 
     def instruments(self, lines: list[Line]) -> None:
         for line in lines:
             typed, name = line.typed, line.typed.get("customer", "")
-            customer = self._customer(name)
+            customer = self._customer(line, name)
             if name and customer is None and typed.get("address"):
                 customer = self._add(line, CustomerForm, {"name": name, "address": typed["address"]}, None)
             elif name and customer is None:
@@ -62,15 +71,32 @@ class _Importer:
                     say("The customer “{name}” is not registered. Import it first, or give its address.", name=name)
                 )
             if line.outcome != "error" and self._serial_is_whole(line):
-                months = re.sub(r" ?(个月|月|months?)$", "", fold(typed.get("interval_months", "")))
-                data = typed | {
-                    "customer": customer and customer.pk,
-                    "interval_months": "" if months in _NOTHING else months,
-                }
+                data = typed | {"customer": customer and customer.pk, "interval_months": self._months(line)}
                 known = Instrument.objects.filter(
                     customer=customer, model=typed.get("model"), serial=typed.get("serial")
                 )
-                self._add(line, InstrumentForm, data, known.first())
+                if line.outcome != "error":
+                    self.duplicates.hint(line, self._add(line, InstrumentForm, data, known.first()))
+
+    def _months(self, line: Line) -> str:
+        if (text := line.typed.get("interval_months", "")) in ("", *_NOTHING):
+            return ""
+        try:
+            return str(list_words.interval_months(text, self.columns["interval_months"]))
+        except Refusal as refusal:
+            line.fail(f"{self.columns['interval_months']}: {local(refusal.text)}")
+            return ""
+
+    def _set_status(self, line: Line, standard: Standard, status: str) -> None:
+        """A standard that is already registered keeps its own."""
+        if status == standard.status:
+            return
+        if standard in self.added and status != Standard.Status.IN_USE:
+            reason = say("The imported list gives its status as “{value}”.", value=line.typed["status"])
+            register.set_status(self.actor, standard, status, None, local(reason))
+        if standard not in self.added:
+            label = Standard._meta.get_field("status").verbose_name
+            line.notes.append(local(say("The register has another {names}, which is kept.", names=label)))
 
     def standards(self, lines: list[Line]) -> None:
         """Rows that differ only in their point, correction, U, k and channel are one calibration."""
@@ -93,6 +119,10 @@ class _Importer:
             if standard := self._add(line, StandardForm, common, known):
                 before = standard.calibrations.filter(number=number).first()
                 self._add(line, CalibrationForm, common, before, Calibration(standard=standard))
+                if line.outcome != "error" and data.get("status"):
+                    self._set_status(line, standard, data["status"])
+                if known is None:
+                    self.duplicates.hint(line, standard)
             for other, _ in rows[1:]:
                 other.outcome = "known" if line.outcome == "known" and other.outcome != "error" else other.outcome
 
@@ -114,12 +144,15 @@ class _Importer:
             ):
                 if key in data and (key != "U" or "=" in data[key]):
                     cell = data.pop(key)
+                    cell = f"U={cell}" if key == "U" and cell[0].isdigit() else cell
                     parts = split(re.sub(r"MPE ±[^;]*%\)?", "", cell) if "mpe_relative" in data else cell)
                     data, source = parts | data, dict.fromkeys(parts, key) | source
             notes = {own: list_figures.header_notes(self.columns[source[own]]) for own in data}
             data["unit"] = registered_unit(data.get("unit") or notes.get("range_high", notes.get("nominal", ("",)))[0])
             if "U" in data and notes["U"][1]:
                 data.setdefault("k", notes["U"][1])
+            if "k" in data:
+                data["k"] = re.sub(r"^[kK] ?[=＝] ?", "", data["k"])
             if data.get("mpe", "").endswith(("s/d", "ppm")):
                 data["mpe_relative"], notes["mpe_relative"] = data.pop("mpe"), ("", "")
             for key in data.keys() & {*_FIGURES, "mpe_relative"}:
@@ -130,7 +163,10 @@ class _Importer:
                     else list_figures.as_fraction(figure)
                 )
             for key in data.keys() & _DATES:
-                data[key] = parse_date(data[key], self.dates).isoformat()
+                data[key] = parse_date(list_words.bare_date(data[key], key == "valid_until"), self.dates).isoformat()
+            if (key := "status") in data:
+                has_expired = data.get("valid_until", "") < timezone.localdate().isoformat()
+                data[key] = list_words.status_of(data[key], self.columns.get(key, ""), has_expired)
         except Refusal as refusal:
             line.fail(f"{self.columns.get(key, key)}: {local(refusal.text)}")
             return None
@@ -151,7 +187,7 @@ class _Importer:
             register.save(self.actor, form.instance)
             self.added.add(form.instance)
             if isinstance(form.instance, Customer):
-                self.known_customers[_folded(form.instance.name)] = form.instance
+                self.known_customers[folded(form.instance.name)] = form.instance
             line.outcome = "new"
             return form.instance
         line.outcome = "known"
@@ -170,11 +206,6 @@ class _Importer:
             )
         known.refresh_from_db()
         return known
-
-
-def _folded(name: str) -> str:
-    """Full-width brackets, spaces and capitals make no other customer."""
-    return "".join(fold(name).casefold().split())
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -222,6 +222,16 @@ class Calibration(Editable):
         return "; ".join(f"{name} ≤ {row['high']} {row['unit']}" for name, row in highest.items())
 
 
+class ListLayout(models.Model):
+    """Which field each column went to the last time, for a list known by its kind and its row of names."""
+
+    shape = models.CharField(max_length=64, primary_key=True)
+    fields = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.shape
+
+
 class Finding(Editable):
     """That a standard was out of tolerance, and the case on what depended on it. No change of status removes it."""
 

@@ -158,6 +158,32 @@ class LoggerMapping(models.Model):
         return self.key
 
 
+class LoggerLayout(models.Model):
+    """What was pointed at in the last file of a shape, in which the shape's own row stood on `line`."""
+
+    shape = models.CharField(max_length=64, primary_key=True)
+    line = models.PositiveIntegerField()
+    options = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.shape
+
+
+class LogReading(models.Model):
+    """A large export that a worker reads. `result` is the SHA-256 of what it read, which is kept until `retry_at`."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    file = models.ForeignKey(StoredFile, models.CASCADE, related_name="+", db_index=False)
+    options = models.JSONField()
+    percent = models.PositiveSmallIntegerField(default=0)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    result = models.CharField(max_length=64, blank=True)
+    retry_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.key
+
+
 class CaseDecision(Editable):
     """What the manager decided for one approved record that depended on a standard out of tolerance."""
 

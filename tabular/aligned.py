@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
+from sys import intern
 
 from common.problems import Refusal
 from common.text import say
@@ -19,6 +20,9 @@ _CELL = re.compile(
     r"|(?:[+-]\s+(?=\d))?\S+(?:\s[(\[（][^)\]）]*[)\]）]|\s(?:[°º][CF]|[℃℉]|%RH)(?!\S))?"
 )
 _WORDS = re.compile(r"\S+(?: \S+)*")
+_ONLY_NUMBERS = re.compile(r"(?:[ \t]*+[+-]?[\d.,]++(?:[eE][+-]?\d+)?(?=\s))++\s*")
+_AFTER_READINGS = re.compile(r"\d[ \t]*\n(?=[ \t]*[^ \t\d+.\"-])")
+_READINGS = re.compile(r"(?m)^[ \t]*[+-]?[\d.][\d.,eE+:/-]*[ \t]+[+-]?[\d.].*")
 
 Span = tuple[int, int]
 
@@ -35,8 +39,44 @@ def _span(line: str, cell: re.Match[str]) -> Span:
     return cell.start() + sum(wide[: cell.start()]), cell.end() + sum(wide)
 
 
+def lines_of(text: str) -> Iterator[str]:
+    """StringIO holds four bytes for each character, so it is given the text a piece at a time."""
+
+    def pieces() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + 100_000) + 1 or len(text)
+            yield io.StringIO(text[start:end])
+            start = end
+
+    return chain.from_iterable(pieces())
+
+
+def _tables(text: str) -> Iterator[str]:
+    """A table with another number of columns, under a heading of its own, has its own layout."""
+    start, position, width = 0, 0, 0
+    for _ in range(limits.MAX_TABLES):
+        if not (readings := _READINGS.search(text, position)):
+            break
+        own = len(_CELL.findall(readings[0][:20_000]))
+        if width and own != width and text.count("\n", position, readings.start()) > 1:
+            yield text[start:position]
+            start = position
+        if not (end := _AFTER_READINGS.search(text, readings.start())):
+            break
+        position, width = end.end(), own
+    yield text[start:]
+
+
 def split(text: str) -> Iterator[tuple[int, list[str]]]:
-    sample = [(line, list(_CELL.finditer(line[:20_000]))) for line in islice(io.StringIO(text), 2000)]
+    line = 1
+    for table in _tables(text):
+        yield from _split(table, line)
+        line += table.count("\n")
+
+
+def _split(text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
+    sample = [(line, list(_CELL.finditer(line[:20_000]))) for line in islice(lines_of(text), 2000)]
     data = [(line, cells) for line, cells in sample if _is_data(cells)]
     counts = Counter(len(cells) for _, cells in data)
     width = max((count for count in counts if 10 * counts[count] >= len(data)), default=0)
@@ -47,14 +87,20 @@ def split(text: str) -> Iterator[tuple[int, list[str]]]:
     is_aligned = padded and all(left[1] <= right[0] for left, right in pairwise(columns))
 
     after_data = False
-    for number, line in enumerate(io.StringIO(text), 1):
+    for number, line in enumerate(lines_of(text), first_line):
+        if after_data and len(line) < 20_000 and len(plain := line.split()) == width and _ONLY_NUMBERS.fullmatch(line):
+            yield number, list(map(intern, plain))
+            continue
         cells = list(islice(_CELL.finditer(line), limits.MAX_COLUMNS + 1))
         limits.check_size(1, len(cells))
         is_data = len(cells) != width and _is_data(cells)
         if len(cells) != width and not is_data and len(words := list(_WORDS.finditer(line))) > 1:
             cells = words
         after_data = after_data or (len(cells) == width and _is_data(cells))
-        if len(cells) == width or len(cells) < 2:
+        is_remark = not is_data and len(cells) != width and is_aligned and _is_remark(line, cells, columns)
+        if is_remark:
+            yield number, [" ".join(line.split())]
+        elif len(cells) == width or len(cells) < 2:
             yield number, [cell[0].strip('"') for cell in cells]
         elif is_aligned and not (is_data and len(cells) > width):
             yield number, _by_position(line, cells, columns)
@@ -67,6 +113,11 @@ def split(text: str) -> Iterator[tuple[int, list[str]]]:
             raise Refusal(cause, "ambiguous", f"line {number}")
         else:
             yield number, [cell[0].strip('"') for cell in cells]
+
+
+def _is_remark(line: str, cells: list[re.Match[str]], columns: list[Span]) -> bool:
+    """Running text that begins well to the left of the table belongs to no column."""
+    return len(cells) > 1 and "  " not in line.strip() and _span(line, cells[0])[1] + 2 < columns[0][0]
 
 
 def _by_position(line: str, cells: list[re.Match[str]], columns: list[Span]) -> list[str]:

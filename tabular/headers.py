@@ -35,6 +35,14 @@ _PROCESSING = re.compile(
     re.IGNORECASE,
 )
 _CLOCK_PARTS = [("year", "年"), ("month", "月"), ("day", "日"), ("hour", "时"), ("minute", "分"), ("second", "秒")]
+_FRACTIONS = {
+    1e-3: r"m_?s|m_?secs?|milli ?-?s(?:ec(?:ond)?s?)?|毫秒",
+    1e-6: r"[uµμ]s(?:ec)?|micro ?-?s(?:ec(?:ond)?s?)?|微秒",
+    1e-9: r"nsec|nano ?-?s(?:ec(?:ond)?s?)?",
+    1e-2: r"hundredths?|centisec\w*|1/100 ?s",
+    1e-1: r"tenths?|1/10 ?s",
+    1: r"frac\w*\.?(?:[ _](?:of )?(?:a )?s(?:ec\w*)?)?|sub[ _-]?sec\w*|sec\w*[ _]frac\w*|小数秒|秒的?小数(?:部分)?",
+}
 _TIME_UNITS = {
     0.001: r"ms|msec|millis\w*|毫秒",
     60: r"min|mins|minutes?|分钟|分",
@@ -64,7 +72,19 @@ def names_channels(header: str) -> bool:
 
 
 def is_time(header: str) -> bool:
-    return bool(_TIME.search(fold(header))) and name_and_unit(header)[1] is None
+    return bool(_TIME.search(fold(header[:200]))) and name_and_unit(header)[1] is None
+
+
+def fraction_size(header: str) -> float | None:
+    """Seconds in one count of a column that holds the fractions of a clock's seconds."""
+    bare = re.sub(r"(?i)^time[ _]| ?[(\[](?:m?s|[uµμ]s)[)\]]$", "", fold(header)).strip("()[]")
+    return next((size for size, words in _FRACTIONS.items() if re.fullmatch(words, bare, re.IGNORECASE)), None)
+
+
+def is_segment(header: str) -> bool:
+    return bool(
+        re.fullmatch(r"(?i)(?:segment|seg\.?|step|stage|cycle)(?: ?(?:no\.?|number|#))?|段号|程序段|阶段", header)
+    )
 
 
 def is_flag(header: str) -> bool:
@@ -92,9 +112,13 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
     text = " ".join(fold(header).split())
     text = re.sub(r" ?<[^>]*>| ?\((?:LGR )?S/N[^)]*\)", "", text).strip() or text
 
+    if (slashed := re.fullmatch(r"(.+?)/\((.+/.+)\)", text)) and slashed[1].count("(") == slashed[1].count(")"):
+        return slashed[1].strip(), read_unit(slashed[2]) or slashed[2]  # DSC/(mW/mg)
+    if (rate := re.fullmatch(r"(.+?)[ ,_]+[(\[]?(\S+/\S+)", text)) and (unit := read_unit(rate[2])):
+        return rate[1], unit
     for bracket in reversed(list(re.finditer(r"[(\[【]([^()\[\]]*)[)\]】]", text))):
         if unit := read_unit(bracket[1].upper() if bracket[1] in ("c", "f") else bracket[1]):
-            return " ".join((text[: bracket.start()] + text[bracket.end() :]).split()).strip(","), unit
+            return " ".join((text[: bracket.start()] + text[bracket.end() :]).split()).strip(",/ "), unit
     # A bare letter after a space is a position, as in “Point C”. After a slash, or after “Temp”, it is a unit.
     for split in reversed(list(re.finditer(r" ?[/,_-] ?| (?:in )?|(?=[°º℃℉%])|(?<=[Tt]emp)(?=[CF]$)", text))):
         name, rest = text[: split.start()], text[split.end() :]
@@ -104,6 +128,7 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
         )
         if (
             name
+            and name.count("(") == name.count(")")
             and is_unit
             and (unit := read_unit(rest.upper() if is_bare and rest in "cf" else rest))
             and not re.search(r"(?i)([°º]|deg\w*\.?)$", name)

@@ -9,6 +9,7 @@ MAX_CHANNELS = 200
 MAX_COLUMNS = 1000  # each channel may bring an alarm, a unit and a time of its own
 MAX_UNPACKED_BYTES = 250_000_000
 MAX_CELLS = 25_000_000
+MAX_TABLES = 200
 SPARE_ROWS = 2000  # for a preamble and a summary
 
 

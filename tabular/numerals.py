@@ -12,17 +12,26 @@ from common.units import canonical_unit
 
 Mark = Literal["point", "comma"]
 
+# The degree sign, as code pages and fonts have left it. Few Chinese characters count: 点C is a position.
+_DEGREE = r"(?:[^\x00-\x7f\u0370-\u052f\u3400-\u9fff]{1,3}|[?o*^'`>掳度]|锟斤拷|deg(?:rees?)?\.? ?_?|grad ?)"
+_PER = r"(?:[mk]?g|s|min|h|mW)"
+_RATE = (
+    rf"(?:[mµμuk]?[JW]|[mµμu][VgLlm]|[%℃KgLl]|[°º]C)/{_PER}|(?:[mµμuk][JWVg]|%)/(?:[°º]C|[℃K])"
+    rf"|J/\(?g[·*. ]?(?:[°º]C|[℃K])\)?|(?:[mµμu]?[JWg]|%|[°º]C) ?{_PER}\^-1"
+)
 _UNIT = (
-    r"(?i:(?:Â?[°º˚¡∑?o*\ufffd]|deg(?:rees?)?\.? ?_?) ?[CFK]|celsius|fahrenheit"
+    rf"(?i:{_DEGREE} ?[CFK]|celsius|fahrenheit"
     r"|kelvin|% ?r\.?[hf]\.?|rh%|ohms?|[mk]?v[ad]c)"
-    r"|[℃℉%Ω]|摄氏度|华氏度|[CFK]|[mµμuk]?[VAgWL]|[hkM]?Pa|m?bar|psi|[mµμu]m|k?Hz|ppm|rpm|lux|J/g"
+    rf"|[℃℉%Ω]|摄氏度|华氏度|[CFK]|mK|[mµμuk]?[VAgWL]|[hkM]?Pa|m?bar|psi|[mµμu]m|k?Hz|ppm|rpm|lux|{_RATE}"
 )
 _IS_UNIT = re.compile(_UNIT)
 _NUMBER = re.compile(rf"'?([+-]?) *(\d[\d.,' ]*?|[.,]\d+)([eE][+-]?\d{{1,3}})? ?({_UNIT})?")
 _PLAIN = re.compile(r"-?(?:0|[1-9]\d{0,8})(?:\.\d{1,20})?")
+_ALL_PLAIN = re.compile(r"(?:(?:(?:-(?!0(?:\.0*)?\n))?(?:0|[1-9][0-9]{0,8})(?:\.[0-9]{1,20})?)?\n)*+")
 _MARKER = re.compile(
     r"[+-]? ?(?:ov(?:er|f|r|l|ld)?|under|o\.?l\.?|open|burn|err|n/?a\b|nan|inf|null|none|fault|fail|break|brk|#\w|\?"
     r"|(?:hi|lo|high|low|off|skip|o/c|h+|l+|u+)$|e-?\d+$|[<>] ?[+-]?\d"
+    r"|1[.,][#$]|∞|[qs]nan"
     r"|[-+*#_.—]{1,}$|超|溢出|[开断]路|断[偶线]|故障|无效|错误).*",
     re.IGNORECASE,
 )
@@ -34,11 +43,12 @@ _SENTINEL = re.compile(r"9{3,}0*|10{9,}|990{8,}|8{4,}0*|(?:3276[78]|65535|[67]99
 def read_unit(text: str) -> str | None:
     """The usual spelling of a unit, or None where the text is no unit."""
     text = text.strip("[]()（） ")
+    text += ")" * (text.count("(") == 1 and ")" not in text)
     if not _IS_UNIT.fullmatch(text):
         return None
-    if scale := re.fullmatch(
-        r"(?i)(?:Â?[°º˚¡∑?o*\ufffd]|deg(?:rees?)?\.? ?_?)? ?([CFK])(?:elsius|ahrenheit|elvin)?", text
-    ):
+    if re.fullmatch(_RATE, text):
+        return canonical_unit(re.sub(rf" ?({_PER})\^-1", r"/\1", text).replace("ml", "mL")).replace("°C", "℃")
+    if text != "mK" and (scale := re.fullmatch(rf"(?i){_DEGREE}? ?([CFK])(?:elsius|ahrenheit|elvin)?", text)):
         return {"C": "℃", "F": "℉", "K": "K"}[scale[1].upper()]
     return "%RH" if "%" in text and len(text) > 1 else canonical_unit(text)
 
@@ -52,6 +62,11 @@ def split_number(cell: str) -> re.Match[str] | None:
 
 def is_marker(cell: str) -> bool:
     return bool(_MARKER.fullmatch(cell))
+
+
+def all_plain(cells: Iterable[str]) -> bool:
+    """Whether each is blank or a plain decimal, just as `read_number` would give it."""
+    return bool(_ALL_PLAIN.fullmatch("\n".join(cells) + "\n"))
 
 
 def marks_proven(cells: Iterable[str]) -> set[str]:
@@ -119,5 +134,7 @@ def _with_point(cell: str, digits: str, marks: set[str], chosen: bool) -> str:
 
 def looks_like_sentinel(number: str, unit: str | None) -> bool:
     """999.9 hPa is an ordinary pressure, so only temperatures and unnamed units are suspect from 888 up."""
+    if unit in (None, "℃", "℉") and re.fullmatch(r"-(?:27[0-3](?:\.\d*)?|454(?:\.0*)?)", number):
+        return True  # the foot of a thermocouple's table, which a logger shows for an open input
     least = 888 if unit in (None, "℃", "℉") or number.startswith("-") else 8888
     return abs(float(number)) >= least and bool(_SENTINEL.fullmatch(number.lstrip("-").replace(".", "")))

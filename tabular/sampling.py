@@ -8,7 +8,7 @@ import numpy as np
 from common.numbers import significant
 from common.problems import Refusal
 from common.text import say
-from tabular.channels import Channel
+from tabular.channels import Channel, as_array
 
 MOST_CANDIDATES = 3000
 
@@ -16,10 +16,6 @@ MOST_CANDIDATES = 3000
 def clock_text(seconds: float) -> str:
     minutes, rest = divmod(round(seconds, 3), 60)
     return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{'0' if rest < 10 else ''}{significant(rest, 5)}"
-
-
-def as_array(channel: Channel) -> np.ndarray:
-    return np.array([np.nan if value is None else float(value) for value in channel.values])
 
 
 def _in_order(seconds: Sequence[float]) -> np.ndarray:
@@ -92,11 +88,39 @@ def sample_rows(seconds: Sequence[float], channels: Sequence[Channel], plan: Pla
     return [int(row) for row in rows]
 
 
+def curve_rows(seconds: Sequence[float], channel: Channel, count: int, start: float, end: float | None) -> list[int]:
+    """`count` evenly timed rows of a stretch, and those of its highest and lowest reading, so that no drift is lost."""
+    times, values = _in_order(seconds), as_array(channel)
+    rows = np.flatnonzero((times >= start) & (times <= (times[-1] if end is None else end)))
+    if len(rows) < 2 or (end is not None and end > times[-1] + np.diff(times).max()):
+        text = say("Choose a stretch of at least two rows; the log runs to {end}.", end=clock_text(times[-1]))
+        raise Refusal(text, "no_sample")
+    if len(gaps := rows[np.isnan(values[rows])]):
+        text = say("Channel {name} has no reading at {time}.", name=channel.name, time=clock_text(times[gaps[0]]))
+        raise Refusal(text, "no_sample")
+    own = times[rows]
+    (even,), _ = Plan(count, (own[-1] - own[0]) / (count - 1)).nearest(own, own[:1])
+    return sorted({int(rows[index]) for index in (0, -1, *even, values[rows].argmin(), values[rows].argmax())})
+
+
+def propose_levels(seconds: Sequence[float], channel: Channel, after: float) -> tuple[int, int]:
+    """Whole values at a fifth and at nine tenths of the greatest rise, which leaves out the lag at its start."""
+    values = as_array(channel)[_in_order(seconds) >= after]
+    values = values[~np.isnan(values)]
+    rises = values - np.minimum.accumulate(values)
+    if not len(values) or (rise := rises.max()) < 5:
+        raise Refusal(say("Channel {name} does not rise in this log.", name=channel.name), "no_crossing")
+    low = values[rises.argmax()] - rise
+    return int(np.ceil(low + 0.2 * rise)), int(np.floor(low + 0.9 * rise))
+
+
 def crossings(
     seconds: Sequence[float], channel: Channel, first: float, second: float, after: float = 0
 ) -> tuple[float, float]:
     """When the channel passes `first` and then `second`, interpolated between rows. It may rise or fall."""
     times, sign = _in_order(seconds), 1 if second > first else -1
+    if 4 * np.count_nonzero(np.diff(times) == 0) > len(times):
+        raise Refusal(say("Several rows share each time, so a ramp cannot be timed from this log."), "repeated_time")
     values = sign * as_array(channel)
     rows = np.flatnonzero(~np.isnan(values) & (times >= after))
 

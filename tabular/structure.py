@@ -3,14 +3,15 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import zip_longest
 
 from common.problems import Refusal
 from common.text import say
 from tabular import headers
-from tabular.heading import Heading, read_heading
+from tabular.choices import Choices
+from tabular.heading import Heading, complete, pointed_heading, read_heading, text_of
 from tabular.numerals import is_marker, split_number
 from tabular.tables import Row
 from tabular.times import parse_moment
@@ -29,9 +30,21 @@ def kind_of(cell: str) -> str:
 
 def likeness(rows: Sequence[list[str]]) -> float:
     """How much of the text is made of whole numbers and times when it is cut in this way."""
-    return sum(
-        len(cell.replace(" ", "")) + 1 for row in rows for cell in row if kind_of(cell) in (NUMBER, TIME, MARKER)
-    )
+    return sum(len(cell.replace(" ", "")) + 1 for row in rows for cell in row if _is_one_value(cell))
+
+
+def _is_one_value(cell: str) -> bool:
+    """A space may group thousands, but a line of numbers with spaces between them is not one number."""
+    if (kind := kind_of(cell)) in (NUMBER, MARKER) and re.search(r"\S\s+[+-]?\d", cell.lstrip("+-<> ")):
+        return bool(re.fullmatch(r"[+-]?\d{1,3}(?: \d{3})+(?:[.,]\d+)?", cell))
+    return kind in (NUMBER, TIME, MARKER)
+
+
+def is_data(cells: list[str]) -> bool:
+    """Whether a row, seen alone, looks like readings."""
+    pattern = "".join(map(kind_of, cells))
+    is_labelled = pattern.lstrip()[:1] == TEXT and (TIME not in pattern or cells[0].endswith((":", "：")))
+    return NUMBER in pattern and not is_labelled and not _is_summary(cells) and not _numbers_the_channels(cells)
 
 
 @dataclass(frozen=True)
@@ -55,7 +68,8 @@ def _weight(kinds: str) -> float:
     return max(kinds.count(NUMBER) + 3 * kinds.count(TIME) - 0.9 * kinds.count(TEXT), 0)
 
 
-def find_structure(head: Sequence[Row]) -> Structure | None:
+def find_structure(head: Sequence[Row], earlier: str = "") -> Structure | None:
+    """`earlier` is the text of any preamble above these rows."""
     rows = [cells for _, cells in head]
     patterns = ["".join(map(kind_of, cells)) for cells in rows]
     weights = [
@@ -69,26 +83,66 @@ def find_structure(head: Sequence[Row]) -> Structure | None:
         return None
     family = max(families, key=families.__getitem__)
     members = [index for index, pattern in enumerate(patterns) if weights[index] and pattern.find(TIME) == family]
-    kinds = _usual_kinds([patterns[index] for index in members[len(members) // 3 :]])
+    plain = [index for index in members if is_data(rows[index])] if family < 0 else []
+    usual = plain if len(plain) > 1 else members
+    kinds = _usual_kinds([patterns[index] for index in usual[len(usual) // 3 :]])
     members = [index for index in members if _fits(patterns[index], kinds)]
     if not members or NUMBER not in kinds:
         return None
     first = _first_below_names(patterns, members, kinds)
-    if family < 0 and any(_names_a_time(cells) for cells in rows[first:]):
-        return None  # the numbers were a preamble, and no reading follows the names
     # A first row that is partly unreadable must be refused, not taken for the names.
     while first and (_is_event(patterns[first - 1], kinds) or _is_damaged_reading(rows[first - 1], rows[first], kinds)):
         first -= 1
     above = [cells for cells in rows[:first] if any(cells) and not _is_summary(cells)]
     _refuse_sideways(above)
-    numeric = [column for column, kind in enumerate(kinds) if kind == NUMBER]
-    body = [rows[index] + [""] * len(kinds) for index in members]
-    sparse = {column for column in numeric if 2 * sum(bool(cells[column]) for cells in body) < len(body)}
-    fractional = {column for column in numeric if any(re.search(r"\d[.,]\d*[1-9]", cells[column]) for cells in body)}
-    heading = read_heading(above, [column for column in numeric if column not in sparse] or numeric)
+    numeric, fractional, sparse = _columns_of_numbers([rows[index] for index in members], kinds)
+    heading = read_heading(above, numeric)
+    heading = complete(
+        replace(heading, preamble=f"{earlier}\n{heading.preamble}".strip()), len(kinds.rstrip()), numeric
+    )
+    is_timed = family >= 0 or any(map(headers.is_time, heading.names or [])) or len(members) > 50
+    if not is_timed and not heading.units and any(_names_a_time(cells) for cells in rows[members[-1] :]):
+        return None  # the numbers were a preamble, and no reading follows the names
     if not heading.names and len(members) == 1 and TEXT in kinds:  # one line with a number among words is a title
         return None
     return Structure(first, kinds, fractional, sparse, heading)
+
+
+def _columns_of_numbers(rows: list[list[str]], kinds: str) -> tuple[list[int], set[int], set[int]]:
+    """The well-filled ones, the fractional ones and the sparse ones."""
+    numeric = [column for column, kind in enumerate(kinds) if kind == NUMBER]
+    body = [cells + [""] * len(kinds) for cells in rows]
+    sparse = {column for column in numeric if 2 * sum(bool(cells[column]) for cells in body) < len(body)}
+    fractional = {column for column in numeric if any(re.search(r"\d[.,]\d*[1-9]", cells[column]) for cells in body)}
+    return [column for column in numeric if column not in sparse] or numeric, fractional, sparse
+
+
+def pointed_structure(head: Sequence[Row], choices: Choices, above: Sequence[Row]) -> Structure:
+    """`head` begins at the row of names that the user chose, or at the first reading if no such row is chosen."""
+    rows, skip = [cells for _, cells in head], bool(choices.header_row)
+    if choices.first_row and choices.first_row <= (choices.header_row or 0):
+        raise Refusal(say("The first reading must stand below the row of names."))
+    if choices.first_row:
+        first = next((index for index, (line, _) in enumerate(head) if line >= choices.first_row), len(rows))
+    else:
+        numbered = [i for i in range(skip, len(rows)) if NUMBER in map(kind_of, rows[i])]
+        first = next((index for index in numbered if is_data(rows[index])), numbered[0] if numbered else len(rows))
+    body = [cells for cells in rows[first : first + 200] if any(cells)]
+    body = [cells for cells in body if is_data(cells)] or body
+    kinds = _usual_kinds(["".join(map(kind_of, cells)) for cells in body])
+    if NUMBER not in kinds:
+        line = choices.first_row or choices.header_row or 1
+        raise Refusal(say("No numbers stand from row {row} on.", row=line), "no_readings")
+    while not choices.first_row and first > skip and _is_event("".join(map(kind_of, rows[first - 1])), kinds):
+        first -= 1
+    numeric, fractional, sparse = _columns_of_numbers(body, kinds)
+    earlier = [cells for _, cells in above if any(cells)]
+    if choices.header_row is None:
+        heading = read_heading(earlier, numeric)
+    else:
+        between = [cells for cells in rows[skip:first] if any(cells)]
+        heading = pointed_heading(rows[0] if skip else [], between, numeric, text_of(earlier))
+    return Structure(first, kinds, fractional, sparse, complete(heading, len(kinds.rstrip()), numeric, skip))
 
 
 def _is_summary(cells: list[str]) -> bool:
@@ -116,7 +170,8 @@ def _usual_kinds(patterns: list[str]) -> str:
 
 def _fits(pattern: str, kinds: str) -> bool:
     own = [kind for kind, usual in zip(pattern.ljust(len(kinds)), kinds, strict=False) if usual in (NUMBER, TIME)]
-    return bool(own) and own[0] != TEXT and 2 * own.count(TEXT) <= len(own)
+    is_labelled = kinds[:1] == BLANK and pattern[:1] == TEXT and TIME not in kinds
+    return bool(own) and not is_labelled and own[0] != TEXT and 2 * own.count(TEXT) <= len(own)
 
 
 def _first_below_names(patterns: list[str], members: list[int], kinds: str) -> int:
@@ -136,7 +191,7 @@ def _is_damaged_reading(cells: list[str], below: list[str], kinds: str) -> bool:
 def _numbers_the_channels(cells: list[str]) -> bool:
     """A second row of names such as `,,1,2,3`."""
     filled = [cell for cell in cells if cell]
-    return not cells[0] and len(filled) > 1 and filled == [str(number + 1) for number in range(len(filled))]
+    return len(filled) > 1 and not cells[0] and filled == [str(number + 1) for number in range(len(filled))]
 
 
 def _refuse_sideways(above: list[list[str]]) -> None:

@@ -1,13 +1,13 @@
 """A file as tables of text, whatever it was saved as. The content decides, never the name."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
+from sys import intern
 
 from common.problems import Problem, Refusal
 from common.text import say
@@ -28,30 +28,39 @@ class Table:
     separator: str | None = None
     ends_in_mid_line: bool = False
     warnings: list[Problem] = field(default_factory=list)
+    length: int = 0  # about how many rows it has
 
     def place(self, line: int, column: str = "") -> str:
         return ", ".join(filter(None, [self.name, f"{'line' if self.separator else 'row'} {line}", column]))
 
 
 def read_tables(
-    content: bytes, score: Callable[[Sequence[list[str]]], float], every_format: bool = False
+    content: bytes, score: Callable[[Sequence[list[str]]], float], every_format: bool = False, separator: str = ""
 ) -> list[Table]:
-    """For text, the separator whose first rows get the best `score`.
+    """For text, the `separator` given, or else the one whose first rows get the best `score`.
 
-    `every_format` reads the number format of each cell of a workbook, and not only of its first rows.
+    Each cell of a workbook is read with its own number format, whatever `every_format` says.
     """
     if len(content) > limits.MAX_BYTES:
         raise Refusal(say("The file is larger than {size} MB.", size=limits.MAX_BYTES // 10**6), "too_large")
-    if sheets := workbooks.read_workbook(content, every_format):
-        return [Table(partial(_numbered, rows), name) for name, rows in sheets]
+    if sheets := workbooks.read_sheets(content):
+        return [
+            Table(partial(_numbered, sheet.rows), sheet.name, warnings=sheet.warnings, length=sheet.length)
+            for sheet in sheets
+        ]
     text, guessed = decode(content)
     if not text.strip():
         raise Refusal(say("The file is empty."), "empty")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
         raise Refusal(say("The file is a web page or XML. Open it in a spreadsheet and save it as xlsx."), "file_type")
-    limits.check_size(text.count("\n"), 1)
-    separator = _separator(text, score)
-    table = Table(partial(_split, text, separator), separator=separator, ends_in_mid_line=not text.endswith("\n"))
+    # A spreadsheet writes an empty line for each row that was ever formatted.
+    if (end := text.find("\n", len(text.rstrip("\n\t ,;")))) >= 0:
+        text = text[: end + 1]
+    limits.check_size(length := text.count("\n") + 1, 1)
+    separator = separator or _separator(text, score)
+    if separator != " " and (cells := text.count(separator)) > limits.MAX_CELLS:
+        limits.check_size(length, cells // length + 1)
+    table = Table(partial(_split, text, separator), "", separator, not text.endswith("\n"), length=length)
     if guessed:
         caution = say("The file's encoding was guessed as {name}; check the names in it.", name=guessed)
         table.warnings.append(Problem(code="encoding", path="", text=caution, level="warning"))
@@ -81,15 +90,16 @@ def _split(text: str, separator: str) -> Iterator[Row]:
     if separator == " ":
         yield from aligned.split(text)
         return
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
+    reader = csv.reader(aligned.lines_of(text), delimiter=separator, skipinitialspace=True)
+    line, strip = 1, str.strip
     try:
         for cells in reader:
             if reader.line_num - line > 20:
                 raise csv.Error
             if len(cells) > limits.MAX_COLUMNS:
                 limits.check_size(1, len(cells) if any(cells[limits.MAX_COLUMNS :]) else 1)
-            yield line, [cell.strip() for cell in cells[: limits.MAX_COLUMNS]]
+                del cells[limits.MAX_COLUMNS :]
+            yield line, list(map(intern, map(strip, cells)))  # equal readings share one string
             line = reader.line_num + 1
     except csv.Error:
         raise Refusal(say("A quotation mark opens here and is never closed."), "syntax", f"line {line}") from None

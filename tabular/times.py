@@ -9,6 +9,8 @@ from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 
+import numpy as np
+
 from common.numbers import fold
 from common.problems import Refusal
 from common.text import Text, say, shorten
@@ -21,7 +23,8 @@ _DATE = (
     r"|(?:\d{2,4} ?年 ?)?\d{1,2} ?月 ?\d{1,2} ?[日号]?|(?:19|20)\d{6}(?=[ T_]\d)|\d\d?[-/]\d\d?(?= +\d+:)"
     r"|\d\d?-\d\d?月-\d{2,4}|\d{1,4}[-/ ]?[a-z]{3,9}\.?[-/ ]?\d{2,4}|[a-z]{3,9}\.?[-/ ]\d{1,2},?[-/ ]\d{2,4}"
 )
-_HALF = r"[ap]\.?m\.?|上午|下午|凌晨|晚上|中午"
+_MORNING = r"a\.? ?m\.?|上午|凌晨|早上|午前|오전|dop\.?|vorm\.?|π\.?μ\.?"
+_HALF = rf"{_MORNING}|p\.? ?m\.?|下午|晚上|中午|午後|오후|odp\.?|nachm\.?|μ\.?μ\.?"
 _MOMENT = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?(?P<date>{_DATE})?(?: ?(?:星期|周).)?[ ,T_/-]*"
     rf"(?:(?P<days>\d+)(?: ?d(?:ays?)?,? +|天 ?|\.(?=\d\d:\d\d:)))?"
@@ -31,6 +34,7 @@ _MOMENT = re.compile(
     rf" ?(?P<after>{_HALF})? ?(?:z|(?:utc|gmt)? ?(?P<zone>[+-]\d\d(?::?\d\d)?)|utc|[a-z]{{2,3}}t)?",
     re.IGNORECASE,
 )
+_USUAL = re.compile(r"(?:(\d{1,4}(?:-\d\d?-|/\d\d?/)\d{1,4}) )?(\d\d?):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)", re.ASCII)
 _ORDERS = ("ymd", "dmy", "mdy")
 
 
@@ -70,6 +74,10 @@ def readings_of(day: str) -> dict[str, date]:
 
 
 def parse_moment(text: str) -> Moment | None:
+    if usual := _USUAL.fullmatch(text):
+        day, hour, minute, second = usual.groups()
+        if day is None or readings_of(day):
+            return Moment(day, int(hour) * 3600 + int(minute) * 60 + float(second))
     text = (text if text.isascii() else " ".join(fold(text).split())).lstrip("'")
     match = _MOMENT.fullmatch(text) if len(text) < 60 else None
     if match is None and (time_first := re.fullmatch(r"(\d\d?:[\d:.]{2,12}) (\d[\d/.-]{5,9})", text)):
@@ -83,7 +91,7 @@ def parse_moment(text: str) -> Moment | None:
     if match["fraction"] and not match["s"]:  # 12:30.5 is minutes and seconds
         return Moment(match["date"], hours * 60 + minutes + fraction, period=3600)
     if half := (match["before"] or match["after"] or "").lower():
-        afternoon = half[0] in "p下晚" or (half == "中午" and hours != 11)
+        afternoon = not re.fullmatch(_MORNING, half) and (half != "中午" or hours != 11)
         hours = hours if hours > 12 else hours % 12 + 12 * afternoon
     clock = int(match["days"] or 0) * DAY + hours * 3600 + minutes * 60 + int(match["s"] or 0) + fraction
     if zone := match["zone"]:
@@ -109,6 +117,32 @@ def parse_date(text: str, column: Sequence[str] = ()) -> date:
             say("“{value}” can mean {choices}. Write the year first.", value=text, choices=choices), "ambiguous"
         )
     return days.pop()
+
+
+def regular_seconds(cells: Sequence[str]) -> list[float] | None:
+    """The quick way, for dates and 24-hour times that are all spelled alike and leave no doubt. Otherwise None."""
+    layout = re.fullmatch(
+        r"([0-9]{4}[-/.][0-9]{2}[-/.][0-9]{2})[ T][0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{1,6})?", cells[0]
+    )
+    text, width = "".join(cells), len(cells[0])
+    if not layout or not text.isascii() or set(map(len, cells)) != {width}:
+        return None
+    grid = np.frombuffer(text.encode(), np.uint8).reshape(-1, width)
+    is_digit = (grid >= 48) & (grid <= 57)
+    if (is_digit != is_digit[0]).any() or (grid[:, ~is_digit[0]] != grid[0, ~is_digit[0]]).any():
+        return None
+
+    def number(start: int, end: int) -> np.ndarray:
+        return (grid[:, start:end] - 48) @ 10 ** np.arange(end - start - 1, -1, -1)
+
+    hours, minutes, seconds = number(11, 13), number(14, 16), number(17, 19)
+    _, firsts, which = np.unique(number(0, 4) * 10_000 + number(5, 7) * 100 + number(8, 10), True, True)
+    days = [readings_of(cells[row][:10]).get("ymd") for row in firsts]
+    if None in days or hours.max() > 23 or minutes.max() > 59 or seconds.max() > 59:
+        return None
+    day = np.array([own.toordinal() for own in days if own])[which]
+    fraction = number(20, width) / 10 ** (width - 20) if layout[2] else 0.0
+    return list(((day - day[0]) * DAY + hours * 3600 + minutes * 60 + seconds + fraction).tolist())
 
 
 def elapsed(moments: Sequence[Moment], short_is_minutes: bool) -> tuple[list[float], Text | None]:

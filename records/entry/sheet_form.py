@@ -281,7 +281,7 @@ class Form:
             "phase": self.cell(f"{path}.phase", placeholder=_("No adjustment") if self.editable else ""),
             "more_rows": self.cell(f"{path}.rows"),
             "next_rows": max(added) + 1 if added else None,
-            "can_import": section.has_grid or any(spec.ramp for spec in section.fields.values()),
+            "can_import": section.has_grid or any(spec.ramp or spec.from_curve for spec in section.fields.values()),
             "fields": fields,
             "width": len(fields) + len(values) + sum(1 + r["has_u"] + r["has_limit"] for r in results),
             "columns": columns,

@@ -1,9 +1,10 @@
 """Taking a point's readings from a logger's export. The original file stays with the record."""
 
 import json
+import math
+import re
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import lru_cache
 
 from accounts import audit
 from accounts.models import Role, StoredFile, User
@@ -13,19 +14,22 @@ from common.hashing import digest
 from common.numbers import parse_decimal, plain, significant
 from common.problems import InputError, Refusal
 from common.text import Text, say
-from common.units import Conversion, find_conversion
+from common.units import Conversion, find_conversion, require_conversion
 from records.entry import editing
+from records.logger import log_reading
 from records.models import Attachment, LoggerMapping, Record
 from records.sheet import channel_map
 from records.sheet.cells import Addresses, under
 from records.sheet.evaluation import evaluate
 from tabular import sampling
 from tabular.channels import Channel
-from tabular.logs import Log, read_log
+from tabular.choices import Choices
+from tabular.logs import Log, open_sheets, read_log
 from tabular.numerals import Mark
 
+_PROGRAMMED = re.compile(r"(?i)^Tr$|program|set ?point|furnace|reference|程序|设定")
 
-@lru_cache(maxsize=1)  # each step of the preview reads the same file again
+
 def stored_log(sha256: str, decimal_mark: Mark | None, sheet: str | None) -> Log:
     return read_log(StoredFile(sha256).read(), decimal_mark, sheet)
 
@@ -34,11 +38,8 @@ def attach(actor: User, record: Record, name: str, content: bytes) -> Attachment
     """It becomes part of the record only when readings are taken from it."""
     actor.require(Role.TECHNICIAN)
     record.require_draft()
-    try:
-        read_log(content)
-    except Refusal as refusal:
-        if refusal.code != "decimal_mark":  # that one is asked on the next page
-            raise
+    if not log_reading.is_large(content):
+        open_sheets(content, None, Choices())  # whatever is a table at all is shown on the next page
     file = StoredFile.keep(content, "application/octet-stream")
     with audit.changing():
         return Attachment.objects.get_or_create(record=record, file=file, defaults={"name": name[-255:]})[0]
@@ -68,7 +69,8 @@ class Target:
         self.section, outcome = procedure.sections[name], evaluation.outcome
         self.standard_channels = channel_map.standard_channels(evaluation.typed_sheet)
         ramps = [(key, spec) for key, spec in self.section.fields.items() if spec.ramp]
-        if not (fillable := [*self.section.of_kind("channels"), *ramps]):
+        curves = [(key, spec) for key, spec in self.section.fields.items() if spec.from_curve]
+        if not (fillable := [*self.section.of_kind("channels"), *ramps, *curves]):
             raise Refusal(say("Nothing in this section comes from a logger."))
         self.key, self.spec = fillable[0]
         self.columns: dict[str, Text | str] = {}
@@ -79,6 +81,9 @@ class Target:
             self.columns[self.key] = say("Channel")
             return
         self.unit = Addresses(procedure, record.cells).unit(self.spec.unit)
+        if self.spec.from_curve:
+            self.columns[self.key] = say("Channel")
+            return
         self.count = outcome.counts[f"{name}.{self.key}"]
         positions = self.spec.channels or (outcome.layout.positions if outcome.layout else [])
         if not positions:
@@ -96,16 +101,21 @@ class Target:
             raise Refusal(say("Enter “{name}” on the record first.", name=self.section.fields[key].label)) from None
 
     def _mapping_key(self, log: Log) -> str:
-        return digest(json.dumps([[channel.label for channel in log.channels], list(self.columns)]))
+        # Series of one name may hold a heat flow in one section and a mass in the next.
+        wanted = [*self.columns, *([self.unit] if self.spec.from_curve else [])]
+        return digest(json.dumps([[channel.label for channel in log.channels], wanted]))
 
     def usual_mapping(self, log: Log) -> dict[str, str]:
         """As last time for this logger, or else by equal names. Order alone is never assumed."""
         if remembered := LoggerMapping.objects.filter(key=self._mapping_key(log)).first():
             return dict(remembered.channels)
         names = {channel.name.casefold(): channel.name for channel in log.channels}
-        if self.spec.ramp:
-            only = log.channels[0].name if len(names) == 1 else ""
-            return {self.key: names.get(self.spec.ramp.channel.casefold(), only)}
+        if self.spec.ramp or self.spec.from_curve:
+            fitting = [own.name for own in log.channels if own.unit and find_conversion(own.unit, self.unit)]
+            # The temperature that was programmed would only prove the programme.
+            fitting = [name for name in fitting if not _PROGRAMMED.search(name)]
+            only = log.channels[0].name if len(names) == 1 else fitting[0] if len(fitting) == 1 else ""
+            return {self.key: names.get(self.spec.ramp.channel.casefold(), only) if self.spec.ramp else only}
         return {column: names.get(str(label).casefold(), "") for column, label in self.columns.items()}
 
     def channels(self, log: Log, mapping: dict[str, str]) -> dict[str, Channel]:
@@ -150,9 +160,14 @@ class Target:
                 cells[f"wiring.{position}"] = channel
         return cells
 
-    def take(self, seconds: list[float], chosen: dict[str, Channel], start: float | None) -> Taken:
-        """With no `start`, the window is proposed."""
-        taken = self._take(seconds, chosen, start)
+    def take(
+        self, seconds: list[float], chosen: dict[str, Channel], start: float | None, end: float | None = None
+    ) -> Taken:
+        """With no `start`, the window is proposed. Only a stretch of a curve has an `end`."""
+        if self.spec.from_curve:
+            taken = self._stretch(seconds, chosen[self.key], start or 0, end)
+        else:
+            taken = self._take(seconds, chosen, start)
         if self.converted:
             units = {"own": ", ".join(self.converted), "unit": self.unit}
             taken.summary = say("{summary}, converted from {own} to {unit}", summary=taken.summary, **units)
@@ -169,6 +184,16 @@ class Target:
             target = float(self._number(at)) if at and self.own.get(at) else None
             start = sampling.propose_start(seconds, channels, plan, target)
         rows = sampling.sample_rows(seconds, channels, plan, start)
+        return self._rows(seconds, chosen, rows, start)
+
+    def _stretch(self, seconds: list[float], channel: Channel, start: float, end: float | None) -> Taken:
+        rows = sampling.curve_rows(seconds, channel, self.spec.from_curve or 2, start, end)
+        taken = self._rows(seconds, {self.key: channel}, rows, start)
+        taken.summary = say("{summary}, with the highest and the lowest of that stretch", summary=taken.summary)
+        return taken
+
+    def _rows(self, seconds: list[float], chosen: dict[str, Channel], rows: list[int], start: float) -> Taken:
+        channels = list(chosen.values())
         cells = {key: "" for column in chosen for key in self.own if key.startswith(f"{column}.")}
         for column, channel in chosen.items():
             cells |= {f"{column}.{index}": channel.values[row] or "" for index, row in enumerate(rows)}
@@ -181,7 +206,11 @@ class Target:
 
     def _ramp(self, spec: FieldSpec, seconds: list[float], channel: Channel, after: float) -> Taken:
         assert spec.ramp
-        start, end = self._number(spec.ramp.start), self._number(spec.ramp.end)
+        ends, cells = (spec.ramp.start, spec.ramp.end), {}
+        # Where the fields are the very levels that are timed, any two on the ramp will do.
+        if (spec.ramp.low, spec.ramp.high) == (0, 1) and not any(map(self.own.get, ends)):
+            cells = dict(zip(ends, map(str, sampling.propose_levels(seconds, channel, after)), strict=True))
+        start, end = (Decimal(cells[key]) if cells else self._number(key) for key in ends)
         levels = [start + share * (end - start) for share in (spec.ramp.low, spec.ramp.high)]
         window = sampling.crossings(seconds, channel, float(levels[0]), float(levels[1]), after)
         duration = plain(Decimal(f"{window[1] - window[0]:.2f}"))
@@ -193,7 +222,11 @@ class Target:
             end=sampling.clock_text(window[1]),
             seconds=duration,
         )
-        return Taken({self.key: duration}, window, summary)
+        unit = Addresses(self.record.procedure.definition, self.record.cells).unit(spec.unit)
+        factor = require_conversion("s", unit or "s", spec.label).factor
+        # As fine as a hundredth of a second, whatever the field's unit.
+        decimals = max(2 - math.floor(math.log10(factor)), 0)
+        return Taken(cells | {self.key: f"{(window[1] - window[0]) * factor:.{decimals}f}"}, window, summary)
 
     def overwrites(self, taken: Taken) -> int:
         return sum(key in self.own and self.own[key] != text for key, text in taken.cells.items())
@@ -207,7 +240,9 @@ class Target:
         taken: Taken,
         revision: int,
         reason: str,
+        how: str = "",
     ) -> None:
+        """`how` tells the audit trail of any choices that the file was read with."""
         edits = [editing.Edit(f"{self.path}.{key}", text) for key, text in taken.cells.items()]
         changes = editing.Changes(self.record, edits + [editing.Edit(*cell) for cell in self._wiring(mapping).items()])
         if changes.saved.refused:
@@ -217,5 +252,8 @@ class Target:
                 raise Refusal(say("The record has changed since this preview. Look again, then take the readings."))
             Attachment.objects.filter(pk=attachment.pk).update(used=True)
             LoggerMapping(self._mapping_key(log), mapping).save()
-            facts = {attachment.name: attachment.file_id, self.label.en: f"{taken.summary}; {mapping}"}
+            facts = {
+                attachment.name: attachment.file_id,
+                self.label.en: f"{taken.summary}; {mapping}; {how}".rstrip("; "),
+            }
             audit.log(actor, "attached", self.record, [audit.change(name, None, fact) for name, fact in facts.items()])

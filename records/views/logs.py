@@ -1,6 +1,8 @@
 """The pages of a logger import: upload, then one page to map channels, choose the window and take the readings."""
 
+from dataclasses import replace
 from typing import Any
+from urllib.parse import unquote_plus
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -10,20 +12,24 @@ from django.views.decorators.http import require_POST
 from accounts.access import Request, allow
 from accounts.models import Role
 from common.hashing import digest
-from common.problems import Refusal
+from common.problems import Problem, Refusal
 from common.text import say
 from records.entry.charts import log_chart
-from records.logger import log_import
-from records.logger.log_forms import FileOptionsForm, TakeForm, UploadForm
+from records.logger import log_import, log_reading
+from records.logger.log_forms import TakeForm, UploadForm
 from records.logger.log_import import Taken, Target
-from records.models import Attachment
+from records.logger.log_options import FileOptionsForm, as_query
+from records.models import Attachment, LogReading
 from records.search import get_record
 from tabular.logs import Log
 from web.forms import local, refusals_on
 from web.pages import whole_number
 
+# Warnings that pointing at the file may settle.
+_UNSURE = ("ambiguous_time", "no_names", "repeated_time", "fahrenheit")
 
-def _placed(refusal: Refusal) -> str:
+
+def _placed(refusal: Refusal | Problem) -> str:
     return ": ".join(filter(None, [refusal.path, local(refusal.text)]))
 
 
@@ -48,17 +54,21 @@ def upload(request: Request, pk: int, point: str) -> HttpResponse:
 def take_readings(request: Request, pk: int, point: str, sha256: str) -> HttpResponse:
     record = get_record(pk)
     target, attachment = Target(record, point), get_object_or_404(Attachment, record=record, file=sha256)
-    options = FileOptionsForm(request.GET)
-    chosen = options.cleaned_data if options.is_valid() else {}
-    context: dict[str, Any] = {"record": record, "target": target, "attachment": attachment, "options": options}
-    try:
-        log = log_import.stored_log(sha256, chosen.get("decimal_mark") or None, chosen.get("sheet") or None)
-    except Refusal as refusal:
-        del options.fields["sheet"]
-        return render(request, "records/log.html", context | {"refusal": _placed(refusal)})
-    options.fields["sheet"].widget.choices = [(name, name) for name in log.sheets]
-    if len(log.sheets) < 2:
-        del options.fields["sheet"]
+    context: dict[str, Any] = {"record": record, "target": target, "attachment": attachment}
+    options_form = FileOptionsForm(request.GET)
+    options = options_form.options()
+    outcome = log_reading.outcome_of(attachment.file, options)
+    preview = outcome.preview if isinstance(outcome, log_reading.Outcome) else None
+    if preview and not request.GET and (usual := log_reading.remembered(preview)):
+        options, options_form, context["is_remembered"] = usual, FileOptionsForm(as_query(usual)), True
+        outcome = log_reading.outcome_of(attachment.file, options)
+    if isinstance(outcome, LogReading):
+        return render(request, "records/log_waiting.html", context | {"job": outcome})
+    context |= {"options": options_form, "preview": outcome.preview, **options_form.describe(outcome)}
+    if (log := outcome.log) is None:
+        refusal = outcome.refusal and f"{attachment.name}: {_placed(outcome.refusal)}"
+        return render(request, "records/log.html", context | {"refusal": refusal, "is_unsure": True})
+    context["is_unsure"] = request.method == "GET" and any(warning.code in _UNSURE for warning in log.warnings)
 
     form = TakeForm(target, log, data=request.POST or _usual_choices(target, log))
     seconds, shown, taken = log.seconds, log.channels, None
@@ -68,13 +78,17 @@ def take_readings(request: Request, pk: int, point: str, sha256: str) -> HttpRes
         with refusals_on(form):
             channels = target.channels(log, form.mapping)
             shown = list(channels.values())
-            taken = target.take(seconds, channels, data["start"])
+            taken = target.take(seconds, channels, data["start"], data.get("end"))
             # The button is on a preview. If the choices have changed since, they are previewed first.
             if request.POST.get("take") == _fingerprint(taken):
                 if not all(channel.unit for channel in shown) and not data["unit_agreed"]:
                     raise Refusal(say("Confirm the unit of the readings."), path="unit_agreed")
                 revision = whole_number(request.POST.get("revision")) or 0
-                target.apply(request.user, attachment, log, form.mapping, taken, revision, data.get("reason", ""))
+                curve = replace(options.choices, curve=log.curve if len(log.curves) > 1 else None)
+                how = unquote_plus(as_query(replace(options, choices=curve)).urlencode())
+                target.apply(request.user, attachment, log, form.mapping, taken, revision, data.get("reason", ""), how)
+                if outcome.preview:
+                    log_reading.remember(outcome.preview, options)
                 messages.success(request, f"{attachment.name}: {local(taken.summary)}")
                 return redirect(f"{record.get_absolute_url()}#{point}")
     record.refresh_from_db()

@@ -126,10 +126,8 @@ def test_a_unit_in_a_columns_name_is_applied(lab, as_):
 def test_names_are_not_mistaken(lab, as_):
     rows = ["Total Lubricants,Paris,天平,B,1,厂,1", "同上,同上,同上,B,2,厂,1", "样本日用化工厂(虚构),,天平,B,3,厂,1"]
     head = "客户,地址,名称,型号,出厂编号,厂家,校准周期(年)"
-    assert "not imported: 校准周期(年)" in run_import(
-        as_("technician"), "instruments", "\n".join([head, *rows]).encode()
-    )
-    found = Instrument.objects.filter(model="B", name="天平", interval_months=None).order_by("id")
+    assert "New: 3" in run_import(as_("technician"), "instruments", "\n".join([head, *rows]).encode())
+    found = Instrument.objects.filter(model="B", name="天平", interval_months=12).order_by("id")
     assert [own.customer.name for own in found] == ["Total Lubricants", "Total Lubricants", "样本日用化工厂（虚构）"]
     twice = "\n".join([head, *["甲,路,天平,C,/,厂,"] * 2]).encode()
     assert "Give each its own number" in run_import(as_("technician"), "instruments", twice)

@@ -290,8 +290,9 @@ def test_limits(monkeypatch):
         "more than 200 channels": wide,
         "more than 500000 rows": b"1\n" * 600_000,
         "larger than 50 MB": codecs.BOM_UTF8 + b" " * limits.MAX_BYTES,
-        "more than 1000 columns": rewritten(workbook, b'r="C4"', b'r="XFD4"'),
-        "500000 rows": rewritten(workbook, b'r="C4"', b'r="C1048576"'),
+        "more than 1000 columns": xlsx([["Time", *range(1000)]]),
+        "too large an area": xlsx([[None] * (20 * n) + [1] if n < 50 else [] for n in range(4000)] + [[1]] * 101),
+        "more than 200 tables": "".join(f"Time,A{n}\n10:00:00,1.5\n\n" for n in range(202)),
         "Unpacked": rewritten(workbook, b"</sheetData>", b" " * 2_000_000 + b"</sheetData>"),
     }
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1_000_000)

@@ -107,6 +107,7 @@ class FieldSpec(Strict):
     use: Use = "certified"
     combine: bool = False
     ramp: Ramp | None = None
+    from_curve: Annotated[int, Field(ge=2, le=MAX_READINGS - 2)] | None = None
 
     @property
     def has_value(self) -> bool:
@@ -117,6 +118,8 @@ class FieldSpec(Strict):
     def _check(self) -> Self:
         if (self.kind == "choice") != bool(self.choices):
             raise Refusal(say("A field of the kind choice needs choices, and no other kind has them."), path="kind")
+        if self.from_curve and (self.kind != "series" or self.count):
+            raise Refusal(say("Only a series with no fixed count can be taken from a curve."), path="from_curve")
         return self
 
 
