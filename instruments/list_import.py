@@ -147,7 +147,7 @@ class _Importer:
                     cell = f"U={cell}" if key == "U" and cell[0].isdigit() else cell
                     parts = split(re.sub(r"MPE ±[^;]*%\)?", "", cell) if "mpe_relative" in data else cell)
                     data, source = parts | data, dict.fromkeys(parts, key) | source
-            notes = {own: list_figures.header_notes(self.columns[source[own]]) for own in data}
+            notes = {own: list_figures.header_notes(self.columns.get(source[own], "")) for own in data}
             data["unit"] = registered_unit(data.get("unit") or notes.get("range_high", notes.get("nominal", ("",)))[0])
             if "U" in data and notes["U"][1]:
                 data.setdefault("k", notes["U"][1])

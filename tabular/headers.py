@@ -77,7 +77,8 @@ def is_time(header: str) -> bool:
 
 def fraction_size(header: str) -> float | None:
     """Seconds in one count of a column that holds the fractions of a clock's seconds."""
-    bare = re.sub(r"(?i)^time[ _]| ?[(\[](?:m?s|[uµμ]s)[)\]]$", "", fold(header)).strip("()[]")
+    bare = re.sub(r"(?i) ?[(\[](?:m?s|[uµμ]s)[)\]]$", "", re.sub(r"(?i)^time[ _]?[(\[]?", "", fold(header)))
+    bare = bare.strip("()[]")
     return next((size for size, words in _FRACTIONS.items() if re.fullmatch(words, bare, re.IGNORECASE)), None)
 
 

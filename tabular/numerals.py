@@ -13,7 +13,9 @@ from common.units import canonical_unit
 Mark = Literal["point", "comma"]
 
 # The degree sign, as code pages and fonts have left it. Few Chinese characters count: 点C is a position.
-_DEGREE = r"(?:[^\x00-\x7f\u0370-\u052f\u3400-\u9fff]{1,3}|[?o*^'`>掳度]|锟斤拷|deg(?:rees?)?\.? ?_?|grad ?)"
+_DEGREE = (
+    r"(?:[^\x00-\x7f\u0370-\u052f\u3400-\u9fff]{1,3}|[?*^'`>掳度]|(?-i:o)(?! ?k)|锟斤拷|deg(?:rees?)?\.? ?_?|grad ?)"
+)
 _PER = r"(?:[mk]?g|s|min|h|mW)"
 _RATE = (
     rf"(?:[mµμuk]?[JW]|[mµμu][VgLlm]|[%℃KgLl]|[°º]C)/{_PER}|(?:[mµμuk][JWVg]|%)/(?:[°º]C|[℃K])"

@@ -169,7 +169,9 @@ def test_pointing_at_nothing(choices, cause):
 
 def test_the_command_takes_the_same_choices(tmp_path, capsys):
     (file := tmp_path / "odd.csv").write_text(ODD)
-    call_command("read_log", file, *["--json", "--header-row", "2", "--time", "Lauf", "--time-unit", "min", "--channel", "3=°C"])
+    call_command(
+        "read_log", file, *["--json", "--header-row", "2", "--time", "Lauf", "--time-unit", "min", "--channel", "3=°C"]
+    )
     answer = json.loads(capsys.readouterr().out)
     assert ([(c["name"], c["unit"]) for c in answer["channels"]], answer["seconds"]) == (
         [("Ist", "℃")],

@@ -112,7 +112,7 @@ def test_a_status_is_told():
         ("Unit: °C\nTime,A,B", [("A", "℃"), ("B", "℃")]),
         ("温度单位：℃\n湿度单位：%RH\n时间,温度,湿度", [("温度", "℃"), ("湿度", "%RH")]),
         ("Temperature unit,F\nHumidity unit,%RH\nTime,Temp,Humidity", [("Temp", "℉"), ("Humidity", "%RH")]),
-        ("Oven [K]\nLine: kPa\nTime,Oven,Line", [("Oven", "K"), ("Line", "kPa")]),
+        ("Oven [K]\nDuct: kPa\nTime,Oven,Duct", [("Oven", "K"), ("Duct", "kPa")]),
         ("Oven limit: 80 °C\nTime,Oven,B", [("Oven", None), ("B", None)]),
         ("Time,Cp (mJ/°C),Rate °C/min", [("Cp", "mJ/℃"), ("Rate", "℃/min")]),
         ("Time,A/°C,点C", [("A", "℃"), ("点C", None)]),
