@@ -62,10 +62,11 @@ class Duplicates:
 
     def _likeness(self, entry: Customer | Instrument | Standard) -> Text | None:
         if isinstance(entry, Customer):
-            other = self.addresses.get(_key(entry.address)) if _key(entry.address) else None
-            return other and say("Possible duplicate: “{name}” has the same address.", name=other.name)
-        if isinstance(entry, Instrument):
-            owner = self.customers.get(self.instruments.get(_key(entry.model, entry.serial), 0))
-            return owner and say("Possible duplicate: “{name}” has this model and serial number.", name=owner.name)
-        twin = self.standards.get(_key(entry.serial) + entry.unit + entry.nominal)
-        return twin and say("Possible duplicate: “{name}” has this serial number and unit.", name=twin.name)
+            if _key(entry.address) and (other := self.addresses.get(_key(entry.address))):
+                return say("Possible duplicate: “{name}” has the same address.", name=other.name)
+        elif isinstance(entry, Instrument):
+            if owner := self.customers.get(self.instruments.get(_key(entry.model, entry.serial), 0)):
+                return say("Possible duplicate: “{name}” has this model and serial number.", name=owner.name)
+        elif twin := self.standards.get(_key(entry.serial) + entry.unit + entry.nominal):
+            return say("Possible duplicate: “{name}” has this serial number and unit.", name=twin.name)
+        return None

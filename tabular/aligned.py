@@ -78,6 +78,9 @@ def split(text: str) -> Iterator[tuple[int, list[str]]]:
 def _split(text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
     sample = [(line, list(_CELL.finditer(line[:20_000]))) for line in islice(lines_of(text), 2000)]
     data = [(line, cells) for line, cells in sample if _is_data(cells)]
+    plain_rows = [(line, cells) for line, cells in data if _ONLY_NUMBERS.fullmatch(line)]
+    if len(plain_rows) > max(2, 0.6 * len(data)):  # the others are then remarks with numbers in them
+        data = [(line, cells) for line, cells in data if re.match(r"[\s+-]*[\d.,]+(?:[eE][+-]?\d+)?\s", line)]
     counts = Counter(len(cells) for _, cells in data)
     width = max((count for count in counts if 10 * counts[count] >= len(data)), default=0)
     full = [[_span(line, cell) for cell in cells] for line, cells in data if len(cells) == width]
@@ -97,8 +100,7 @@ def _split(text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
         if len(cells) != width and not is_data and len(words := list(_WORDS.finditer(line))) > 1:
             cells = words
         after_data = after_data or (len(cells) == width and _is_data(cells))
-        is_remark = not is_data and len(cells) != width and is_aligned and _is_remark(line, cells, columns)
-        if is_remark:
+        if is_aligned and columns and _is_remark(line, cells, columns):
             yield number, [" ".join(line.split())]
         elif len(cells) == width or len(cells) < 2:
             yield number, [cell[0].strip('"') for cell in cells]

@@ -139,6 +139,7 @@ def find_blocks(rows: list[Row], choices: Choices) -> list[Found]:
         top = next((index for index, row in enumerate(rows) if row[0] >= line), len(rows))
     for index, block in enumerate(_split(rows[top:] if top else rows)):
         head = block.rows[:HEAD_ROWS]
+        structure: Structure | None
         if index == 0 and choices.points_at_rows:
             structure = pointed_structure(head, choices, rows[max(top - HEAD_ROWS, 0) : top])
         else:

@@ -20,7 +20,7 @@ from tabular.structure import MARKER, NUMBER, TEXT, TIME, kind_of
 ABSOLUTE_ZERO = {"℃": -273.15, "℉": -459.67}
 # Where the tables of thermocouples and resistance thermometers end, in ℃ and ℉. A logger stops there.
 _ENDS_OF_RANGE = (-328, -250, -210, -200, -199.9, -127, 850, 1370, 1372, 1760, 1767, 1768, 1820, 2498, 2501.6)
-_ALL_IS_WELL = re.compile(r"(?i)0*|-+|_+|ok|good|normal|none|no?|off|false|pass|valid|logged|正常|无|否")
+_ALL_IS_WELL = re.compile(r"(?i)0*|-+|_+|L{4,}|ok|good|normal|none|no?|off|false|pass|valid|logged|正常|无|否")
 _NAMES_UNITS = re.compile(r"(?i)unit|uom|scale|einheit|单位|^\W*(?:C\W+F|F\W+C|deg\w*)?\W*$")
 
 
@@ -139,10 +139,8 @@ def _channel(
 
 
 def as_array(channel: Channel) -> np.ndarray:
-    values = (
-        ["nan" if value is None else value for value in channel.values] if None in channel.values else channel.values
-    )
-    return np.fromiter(map(float, values), float, len(values))  # type: ignore[arg-type]
+    numbers = {value: np.nan if value is None else float(value) for value in set(channel.values)}
+    return np.fromiter(map(numbers.__getitem__, channel.values), float, len(channel.values))
 
 
 def _give_unit(columns: Columns, channel: Channel, unit: str) -> None:

@@ -50,8 +50,8 @@ class Columns:
         numeric = sorted(column for column in self.measured if self.kinds[column] == NUMBER or self.chosen)
         limits.check_channels(len(numeric) - 1)  # one may yet turn out to be an index
         self._collect(numeric, progress)
-        if self.heading.is_listed and self.is_time(0):
-            self._drop_markers()
+        for column in list(filter(self.is_time, range(self.width)))[:1] if self.heading.is_listed else ():
+            self._drop_markers(self.cells[column])
         if self.choices.first_row and (above := sum(map(is_data, self.heading.rows[1:]))):
             self.warn("odd_row", say("{count} row(s) of numbers above the first reading were left out.", count=above))
         if self.heading.is_customary:
@@ -126,9 +126,8 @@ class Columns:
             if progress:
                 progress(lines[-1] / max(self.table.length, lines[-1]))
 
-    def _drop_markers(self) -> None:
+    def _drop_markers(self, times: list[str]) -> None:
         """TA's analysers part the steps of a run with rows whose time is -1, -2 or -3."""
-        times = self.cells[0]
         if markers := {i for i, cell in enumerate(times) if cell[:1] == "-" and re.fullmatch(r"-\d(?:[.,]0*)?", cell)}:
             self.marker_lines = [self.lines[row] for row in sorted(markers)]
             text = say("{count} row(s) with a negative time mark a step and were left out.", count=len(markers))

@@ -17,6 +17,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (b"\x84\x31\x95\x33", "gb18030"),
 ]
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 
 
 def decode(content: bytes) -> tuple[str, str | None]:
@@ -25,8 +26,8 @@ def decode(content: bytes) -> tuple[str, str | None]:
     text = (
         text.replace("\ufeff", "").rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )
-    if control := re.search(r"[\x00-\x08\x0e-\x19]", text):
-        raise _damaged(text[: control.start()])
+    if controls := [place for control in _CONTROLS if (place := text.find(control)) >= 0]:
+        raise _damaged(text[: min(controls)])
     return text, guessed
 
 
@@ -56,11 +57,16 @@ def _decode(content: bytes) -> tuple[str, str | None]:
     with suppress(UnicodeDecodeError):
         text = content.decode("gb18030")
         foreign = re.sub(r"[\x00-\x7f]+", "", text[:200_000])
-        if len(foreign.encode("gb2312", errors="ignore")) >= len(foreign):  # at two bytes each, half of them
+        common = foreign.encode("gb2312", errors="ignore")
+        # Cyrillic reads as GB 2312 too, but as its rare characters, which begin at D8.
+        is_rare = len(common) > 6 and sum(byte >= 0xD8 for byte in common[::2]) > 0.3 * len(common)
+        if len(common) >= len(foreign) and not is_rare:  # at two bytes each, half of them
             return text.replace("癈", "°C").replace("癋", "°F"), None  # from a file that mixes the two
     if not re.search(rb"[\x80-\xff]{4}", content):
         with suppress(UnicodeDecodeError):
-            return content.decode("cp1252"), None
+            text = content.decode("cp1252")
+            # UTF-8 with one stray byte comes here too, and its other letters are then garbled.
+            return text, "cp1252" if re.search(rb"[\xc2\xc3][\x80-\xbf]", content[:200_000]) else None
     if best := from_bytes(content[:200_000]).best():
         return content.decode(best.encoding, errors="replace"), best.encoding
     raise _not_text()

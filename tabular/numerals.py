@@ -23,7 +23,7 @@ _RATE = (
 )
 _UNIT = (
     rf"(?i:{_DEGREE} ?[CFK]|celsius|fahrenheit"
-    r"|kelvin|% ?r\.?[hf]\.?|rh%|ohms?|[mk]?v[ad]c)"
+    r"|kelvin|% ?r\.?[hf]\.?|rh%|ohms?|volts?|[mk]?v[ad]c)"
     rf"|[℃℉%Ω]|摄氏度|华氏度|[CFK]|mK|[mµμuk]?[VAgWL]|[hkM]?Pa|m?bar|psi|[mµμu]m|k?Hz|ppm|rpm|lux|{_RATE}"
 )
 _IS_UNIT = re.compile(_UNIT)
@@ -48,6 +48,8 @@ def read_unit(text: str) -> str | None:
     text += ")" * (text.count("(") == 1 and ")" not in text)
     if not _IS_UNIT.fullmatch(text):
         return None
+    if text.lower() in ("volt", "volts"):
+        return "V"
     if re.fullmatch(_RATE, text):
         return canonical_unit(re.sub(rf" ?({_PER})\^-1", r"/\1", text).replace("ml", "mL")).replace("°C", "℃")
     if text != "mK" and (scale := re.fullmatch(rf"(?i){_DEGREE}? ?([CFK])(?:elsius|ahrenheit|elvin)?", text)):

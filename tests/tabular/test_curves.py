@@ -50,7 +50,8 @@ PYRIS = (
     + rows(PYRIS_ROW, range(4))
     + "2) DSC Temperature Scan \n{again}"
     + rows(PYRIS_ROW, range(4, 7))
-    + " \n\tDSC TEMPERATURE CALIBRATION INPUTS: \nDate: 01/02/2026 10:06:34 \nReference\tExpected (°C)\tMeasured (°C) \n"
+    + " \n\tDSC TEMPERATURE CALIBRATION INPUTS: \nDate: 01/02/2026 10:06:34 \n"
+    "Reference\tExpected (°C)\tMeasured (°C) \n"
     "Indium\t156.600\t157.020 \nZinc\t419.470\t420.110 \n\t50.0\t50.2\nLoad Temperature\t25.0 °C \nFilter Factor\t0 \n"
 )
 TA = (
@@ -93,7 +94,7 @@ PYRIS_CHANNELS = [
 def test_segments_are_joined_and_can_be_chosen(text, channels, second, encoding):
     log = read(text, encoding)
     assert (named(log), log.seconds) == (channels, [0, 30, 60, 90, 120, 150, 180])
-    assert listed(log)[2:] == [(second, 3, True)]
+    assert listed(log)[2] == (second, 3, True)
     segment = read(text, encoding, curve=3)
     temperatures = next(channel.values for channel in segment.channels if channel.unit == "℃")
     assert (list(map(float, temperatures)), segment.seconds) == ([50.25, 55.25, 60.25], [0, 30, 60])
@@ -101,7 +102,8 @@ def test_segments_are_joined_and_can_be_chosen(text, channels, second, encoding)
 
 def mettler(name, columns, units, pattern):
     lines = ("".join(f"{cell:>15}" for cell in line.split(" ")) for line in (columns, units))
-    results = "\nResults:\n  Onset     156.71 °C\n  Integral  -180.2 mJ\nSample:\n  In, 6.3000 mg\n\n"
+    results = "\nResults:\n  Onset     156.71 °C\n  Integral  -180.2 mJ\nSample:\n  In, 6.3000 mg\n"
+    results += "Method:\n  25.0-200.0°C 10.00K/min, N2 50.0 ml/min\n\n"
     return f"Curve Name:\n  {name}\nCurve Values:\n" + "\n".join(lines) + "\n" + rows(pattern, range(5)) + results
 
 

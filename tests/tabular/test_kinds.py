@@ -187,6 +187,11 @@ def test_stray_far_cells_cost_nothing():
         assert cell in log.warnings[0].message
 
 
+def test_a_doubtful_encoding_is_told():
+    assert "encoding" in codes(read("Time,температура,влажность", CLOCK, A, B, encoding="cp1251"))
+    assert "encoding" in codes(read_log("Time,Tür\n10:00:00,1.5\n".encode() + b"\xeb\n"))
+
+
 def long_log(rows=2500):
     generator, start = random.Random(1), datetime(2026, 2, 28, 23, 50)
     times = [f"{start + timedelta(seconds=row / 4):%Y-%m-%d %H:%M:%S.%f}"[:-3] for row in range(rows)]

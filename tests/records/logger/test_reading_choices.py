@@ -126,4 +126,5 @@ def test_a_large_file_waits_for_a_worker(analyser, as_, monkeypatch):
 
     LogReading.objects.update(retry_at=timezone.now())
     log_reading.sweep()
-    assert not (LogReading.objects.exists() or default_storage.exists(f"read-logs/{key}"))
+    assert not LogReading.objects.exists()
+    assert not default_storage.exists(f"read-logs/{key}")
