@@ -119,7 +119,11 @@ def _split(text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
 
 def _is_remark(line: str, cells: list[re.Match[str]], columns: list[Span]) -> bool:
     """Running text that begins well to the left of the table belongs to no column."""
-    return len(cells) > 1 and "  " not in line.strip() and _span(line, cells[0])[1] + 2 < columns[0][0]
+    if len(cells) < 2 or "  " in line.strip() or _span(line, cells[0])[0] + 4 >= columns[0][0]:
+        return False
+    if cells[0][0][0].isdigit():
+        return not _ONLY_NUMBERS.fullmatch(line)
+    return len(cells) != len(columns) and _span(line, cells[0])[1] + 2 < columns[0][0]
 
 
 def _by_position(line: str, cells: list[re.Match[str]], columns: list[Span]) -> list[str]:

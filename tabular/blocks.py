@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from common.problems import Refusal
-from common.text import say, shorten
+from common.text import shorten
 from tabular import headers, limits
 from tabular.choices import Choices
 from tabular.structure import (
@@ -90,7 +89,7 @@ def _begins_as_reading(cells: list[str]) -> bool:
 def _split(rows: list[Row]) -> list[Block]:
     blocks, start = [Block([])], 0
     before: list[list[str]] = []
-    for end, names, first in _headings(rows):
+    for count, (end, names, first) in enumerate(_headings(rows)):
         # An event or a row of markers may come before the first reading.
         first = next((row for row in range(names + 1, first) if _begins_as_reading(rows[row][1])), first)
         heading = [cells for _, cells in rows[names:first] if any(cells[1:]) or cells[:1] == ["StartOfData"]]
@@ -108,8 +107,7 @@ def _split(rows: list[Row]) -> list[Block]:
                 start = end
         blocks[-1].titles[rows[names][0]] = _title(rows[end:names])
         before = heading
-        if len(blocks) > limits.MAX_TABLES:
-            raise Refusal(say("The file has more than {limit} tables.", limit=limits.MAX_TABLES), "too_large")
+        limits.check_tables(len(blocks), count)
     blocks[-1].rows += rows[start:]
     return blocks
 

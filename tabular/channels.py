@@ -67,6 +67,8 @@ def read_channels(columns: Columns, decimal_mark: Mark | None, progress: Progres
 def _report_unread(columns: Columns, read: set[int]) -> None:
     """A column that is no channel may still bear on the readings, as a status does."""
     for column, (name, cells) in enumerate(zip(columns.names, columns.cells, strict=True)):
+        if column not in read and _is_no_time(columns, column):
+            columns.warn("unread", say("This column was not read: its name suggests a time."), name)
         if column in read or columns.kinds[column] == TIME or columns.is_time(column) or headers.is_segment(name):
             continue
         if column in columns.measured and any(re.match(r"[+-]?\d", cell) for cell in cells[:50]):
@@ -83,6 +85,16 @@ def _report_unread(columns: Columns, read: set[int]) -> None:
                 count=len(rows),
             )
             columns.warn("unread", text, columns.place(rows[0], name or str(column + 1)))
+
+
+def _is_no_time(columns: Columns, column: int) -> bool:
+    """“Second probe” is named like a time, but its numbers have decimals and go up and down."""
+    name, cells = columns.names[column], columns.cells[column][:200]
+    if not columns.is_time(column) or column not in columns.structure.fractional or headers.fraction_size(name):
+        return False
+    numbers = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"[+-]?\d+(?:[.,]\d+)?", cell)]
+    has_other = TIME in columns.kinds and headers.clock_part(name) is None
+    return has_other and (numbers != sorted(numbers) or len(set(numbers)) == 1)
 
 
 def _holds_readings(columns: Columns, column: int) -> bool:

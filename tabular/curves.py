@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from common.problems import Refusal
 from common.text import shorten
-from tabular import headers
+from tabular import headers, limits
 from tabular.blocks import step_titles
 from tabular.clock import find_clock
 from tabular.columns import Columns
@@ -63,8 +63,9 @@ def find_curves(columns: Columns, titles: dict[int, str]) -> list[tuple[Curve, r
     def curve(start: int, end: int, title: str, is_segment: bool) -> tuple[Curve, range]:
         return Curve(title, lines[start], lines[end - 1], end - start, is_segment), range(start, end)
 
-    found = []
-    for start, end in pairwise([0, *([] if is_unbroken else _restarts(columns, starts)), len(lines)]):
+    found, restarts = [], [] if is_unbroken else _restarts(columns, starts)
+    limits.check_tables(len(restarts) + 1)
+    for start, end in pairwise([0, *restarts, len(lines)]):
         inner = [row for row in starts if start < row < end] if len(starts) <= MOST_SEGMENTS else []
         found.append(curve(start, end, "" if inner else starts.get(start, ""), False))
         if inner:

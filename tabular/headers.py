@@ -1,6 +1,7 @@
 """What the name of a log's column says: its role, its channel's name and its unit."""
 
 import re
+from functools import lru_cache
 
 from common.numbers import fold
 from tabular.numerals import read_unit
@@ -71,6 +72,7 @@ def names_channels(header: str) -> bool:
     )
 
 
+@lru_cache(maxsize=4096)
 def is_time(header: str) -> bool:
     return bool(_TIME.search(fold(header[:200]))) and name_and_unit(header)[1] is None
 

@@ -23,6 +23,8 @@ NUMBER, TIME, MARKER, TEXT, BLANK = "n", "t", "m", "x", " "
 def kind_of(cell: str) -> str:
     if not cell:
         return BLANK
+    if len(cell) > 300:
+        return TEXT
     if parse_moment(cell):
         return TIME
     return NUMBER if split_number(cell) else MARKER if is_marker(cell) else TEXT

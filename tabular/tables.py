@@ -57,6 +57,7 @@ def read_tables(
     if (end := text.find("\n", len(text.rstrip("\n\t ,;")))) >= 0:
         text = text[: end + 1]
     limits.check_size(length := text.count("\n") + 1, 1)
+    limits.check_lines(text)
     separator = separator or _separator(text, score)
     if separator != " " and (cells := text.count(separator)) > limits.MAX_CELLS:
         limits.check_size(length, cells // length + 1)

@@ -89,6 +89,10 @@ def test_a_letter_in_another_column_is_no_unit(name, letter):
     assert (named(log), codes(log)) == ([("A", None), ("B", None)], ["unread"])
 
 
+def test_readings_named_like_a_time_are_told():
+    assert codes(read("Time,First probe,Second probe", CLOCK, A, B)) == ["unread"]
+
+
 def test_a_status_is_told():
     (warning,) = read("Time,A (°C),Status", CLOCK, A, ["OK", "OK", "Sensor fault", "OK"]).warnings
     assert (warning.path, "“Sensor fault”" in warning.message) == ("line 4, Status", True)

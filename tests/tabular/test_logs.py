@@ -293,6 +293,7 @@ def test_limits(monkeypatch):
         "more than 1000 columns": xlsx([["Time", *range(1000)]]),
         "too large an area": xlsx([[None] * (20 * n) + [1] if n < 50 else [] for n in range(4000)] + [[1]] * 101),
         "more than 200 tables": "".join(f"Time,A{n}\n10:00:00,1.5\n\n" for n in range(202)),
+        "longer than 400000": b"1," * 500_000,
         "Unpacked": rewritten(workbook, b"</sheetData>", b" " * 2_000_000 + b"</sheetData>"),
     }
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1_000_000)
