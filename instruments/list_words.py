@@ -51,7 +51,8 @@ def _unit_of_column(header: str) -> Fraction | None:
     words = re.findall(r"[A-Za-z]+|周年|[年月周天]|季度|星期|(?<=[(/])日", text)
     if len(sizes := set(filter(None, map(months_in, words)))) == 1:
         return sizes.pop()
-    return None if sizes or re.search(r"(?i)[(\[].*[)\]]|/ ?(?:h|hours?|小时|次)$", text) else Fraction(1)
+    unknown = r"(?i)[(\[].*[)\]]|/ ?(?:小时|次)$|(?:/|\bin )\s*(?!cal|interval|period|cycle|freq)[a-z]+\.?$"
+    return None if sizes or re.search(unknown, text) else Fraction(1)
 
 
 def interval_months(cell: str, header: str) -> int:

@@ -56,7 +56,8 @@ def test_intervals(header, cell, months):
 
 
 @pytest.mark.parametrize(
-    ("header", "cell"), [("周期(小时)", "12"), ("周期", "45天"), ("周期", "1.5"), ("周期", "用前")]
+    ("header", "cell"),
+    [("周期(小时)", "12"), ("周期 Intervall/Jahre", "1"), ("周期", "45天"), ("周期", "1.5"), ("周期", "用前")],
 )
 def test_an_interval_is_never_guessed(header, cell):
     with pytest.raises(Refusal, match="whole number of months"):
