@@ -14,6 +14,7 @@ from records.certificate.document import Design
 from web.forms import local
 
 MOST_STATEMENTS, LONGEST_STATEMENT = 10, 500
+LONGEST_CHINESE, LONGEST_ENGLISH = 10, 40  # of a word on the cover
 _LIGHTEST = 0.3  # relative luminance; on white paper that is a contrast of 3 to 1
 
 
@@ -90,6 +91,15 @@ class DesignForm(forms.Form):
             limits = {"count": MOST_STATEMENTS, "length": LONGEST_STATEMENT}
             raise forms.ValidationError(_("At most %(count)s statements, each of %(length)s characters.") % limits)
         return list(map(Text.parse, lines))
+
+    def clean(self) -> dict[str, Any] | None:
+        for name, usual in USUAL.items():
+            word = _word(self.cleaned_data.get(f"word_{name}", ""), usual)
+            if len(word.zh) > LONGEST_CHINESE or len(word.en) > LONGEST_ENGLISH:
+                limits = {"chinese": LONGEST_CHINESE, "english": LONGEST_ENGLISH}
+                text = _("The cover has room for %(chinese)s Chinese and %(english)s English characters here.")
+                self.add_error(f"word_{name}", text % limits)
+        return super().clean()
 
     def design(self) -> Design:
         data = self.cleaned_data

@@ -5,7 +5,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from budgets.catalogue import confirmation_of, current_versions, find_version
+from budgets.catalogue import confirmation_of, current_versions, find_version, offered_versions
 from budgets.engine.procedures.declared_units import is_fixed
 from budgets.engine.procedures.language import with_unit
 from budgets.stored_units import declared_units, entered_units
@@ -25,7 +25,7 @@ class NewRecordForm(forms.Form):
 
     def __init__(self, has_earlier: bool, **options: Any) -> None:
         super().__init__(**options)
-        self.versions = {version.code: version for version in current_versions()}
+        self.versions = {version.code: version for version in offered_versions()}
         unconfirmed = _(" (not confirmed yet)")
         self.fields["procedure"].choices = [  # type: ignore[attr-defined]
             (code, f"{version.title} · {code}{'' if confirmation_of(version) else unconfirmed}")

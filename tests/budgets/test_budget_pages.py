@@ -76,3 +76,16 @@ def test_every_published_example_survives_the_form(name):
     assert form.errors == {}
     assert form.result[0].components == compute_budget(document)[0].components
     assert form.result[0].U == compute_budget(document)[0].U
+
+
+def test_procedures_are_grouped_searched_and_hidden(lab, as_):
+    manager = as_("manager")
+    page = text_of(manager.get("/procedures/"))
+    assert page.index("Mass") < page.index("Electronic balance") < page.index("Pressure") < page.index("Pressure gauge")
+    found = text_of(manager.get("/procedures/?q=热电偶"))
+    assert ("thermocouple" in found, "balance" in found) == (True, False)
+    manager.post(f"/procedures/{lab.versions['balance'].pk}/hide/", {"hidden": "yes"})
+    assert "Electronic balance" not in text_of(manager.get("/procedures/"))
+    assert "Electronic balance" in text_of(manager.get("/procedures/?hidden=on"))
+    new_record = as_("technician").get(f"/records/new/?instrument={lab.instruments['balance'].pk}")
+    assert ("Pressure gauge" in text_of(new_record), "· balance" in text_of(new_record)) == (True, False)

@@ -34,9 +34,9 @@ RULES = {
         budget edit_budget budget_report procedures procedure procedure_file procedure_changes validation_report records
         record amend_record result_budget raw_record record_report record_workbook attachment draft_page
         draft_certificate studies study withdraw_study labels retry_certificate batches new_batch batch retry_batch
-        download_batch cases case""",
+        download_batch cases case design_colour""",
     "tm": """new_customer edit_customer new_instrument edit_instrument new_standard edit_standard new_calibration
-        edit_calibration import_list import_template new_study cancel_record""",
+        edit_calibration import_list import_template new_study cancel_record new_set calibrate_set""",
     "t": "new_record record_form save_record submit_record upload_log take_readings",
     "trs": "return_record",
     "rs": "queue review",
@@ -44,7 +44,8 @@ RULES = {
     "sm": "withdraw_certificate drafts draft draft_preview draft_file",
     "m": """factor_policy remove_second_factor
         users invite user reset_user laboratory picture seal_key invite_contact confirm_procedure revoke_procedure
-        authorise capabilities copy_procedure readable_copies study_units revise_case close_case""",
+        authorise capabilities copy_procedure readable_copies study_units revise_case close_case hide_procedure
+        verification_authority scope accreditation design design_preview""",
     "c": "my_instruments",
 }
 API_RULES = {
@@ -116,7 +117,7 @@ def address(lab):
         "standards": lab.standards["timer"],
         "calibrations": calibration,
         "budgets": budget,
-        "procedures": issued.procedure,
+        "procedures": lab.versions["moisture-analyser"],
         "records": draft,
         "studies": study,
         "certificates": issued.certificate,
@@ -129,7 +130,7 @@ def address(lab):
         create_token(lab.people[who or "manager"], "own")
         owner = next((thing for start, thing in things.items() if route.startswith(start)), Token.objects.latest("id"))
         values = {"pk": owner.pk, "kind": "customers", "uidb64": "x", "token": issued.certificate.token}
-        values |= {"point": "sections.rate.p1", "path": "sections.rate.p1.rate"}
+        values |= {"point": "sections.rate.p1", "path": "sections.rate.p1.rate", "colour": "17405f"}
         values["sha256"] = Laboratory.current().logo_id if name == "picture" else file.file_id
         return reverse(name, kwargs={key: values[key] for key in entry.pattern.regex.groupindex})
 
