@@ -35,7 +35,7 @@ class Editable(models.Model):
         super().refresh_from_db(using, fields, *args, **options)
         self._remember(fields)
 
-    def unique_error_message(self, model_class: type[Self], unique_check: Sequence[str]) -> ValidationError:
+    def unique_error_message(self, model_class: Any, unique_check: Sequence[str]) -> ValidationError:
         """Django's own names the model's class, which is English in every language."""
         refusal = super().unique_error_message(model_class, unique_check)
         refusal.message = _("Another entry has the same %(fields)s.") % {
