@@ -1,8 +1,8 @@
-"""This release's version, and where its templates, static files and translations are."""
+"""This release's version, and where its templates, static files, translations and manual are."""
 
 from pathlib import Path
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 _TOP = Path(__file__).resolve().parent.parent
 IS_CHECKOUT = not (_TOP / "calibration_site" / "templates").is_dir()
