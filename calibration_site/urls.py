@@ -1,10 +1,13 @@
 from django.urls import include, path
 
-from calibration_site import views
+from calibration_site import guides, views
 
 urlpatterns = [
     path("", views.home, name="home"),
     path("healthz", views.health, name="health"),
+    path("help/", guides.guide, name="help"),
+    path("help/<slug:name>/", guides.guide, name="guide"),
+    path("help/<slug:name>.png", guides.picture, name="guide_picture"),
     path("", include("accounts.urls")),
     path("", include("instruments.urls")),
     path("", include("budgets.urls")),

@@ -11,7 +11,7 @@ from budgets.engine.procedures.examples import run_examples
 from common.schema import Strict
 from tests.support import TOP
 
-PAGES = [*TOP.glob("README*.md"), *TOP.glob("docs/*.md")]
+PAGES = [*TOP.glob("README*.md"), *TOP.glob("docs/**/*.md")]
 
 
 def test_the_tutorials_blocks_make_a_procedure_whose_example_passes():
@@ -28,7 +28,7 @@ def test_the_reference_names_every_key_and_function():
     assert {*FUNCTIONS, *(key for model in models for key in model.model_fields)} - words == set()
 
 
-@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(TOP)))
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page

@@ -26,7 +26,7 @@ from tests.support import ISSUED, advance
 # t: technician, r: reviewer, s: signatory, m: manager, c: customer, -: no login
 RULES = {
     "-trsmc": """health setup login logout set_language set_password verify api:schema api:docs api:unknown""",
-    "trsmc": """enter_code
+    "trsmc": """enter_code help guide
         home change_password certificates certificate download_certificate download_dcc download_certificates
         download_readable_copy instrument due tokens revoke_token""",
     "trsm": """second_factor new_second_factor
@@ -34,7 +34,7 @@ RULES = {
         budget edit_budget budget_report procedures procedure procedure_file procedure_changes validation_report records
         record amend_record result_budget raw_record record_report record_workbook attachment draft_page
         draft_certificate studies study withdraw_study labels retry_certificate batches new_batch batch retry_batch
-        download_batch cases case design_colour""",
+        download_batch cases case design_colour guide_picture""",
     "tm": """new_customer edit_customer new_instrument edit_instrument new_standard edit_standard new_calibration
         edit_calibration import_list import_template new_study cancel_record new_set calibrate_set""",
     "t": "new_record record_form save_record submit_record upload_log take_readings",
@@ -131,6 +131,7 @@ def address(lab):
         owner = next((thing for start, thing in things.items() if route.startswith(start)), Token.objects.latest("id"))
         values = {"pk": owner.pk, "kind": "customers", "uidb64": "x", "token": issued.certificate.token}
         values |= {"point": "sections.rate.p1", "path": "sections.rate.p1.rate", "colour": "17405f"}
+        values["name"] = "record" if name == "guide_picture" else "customers"
         values["sha256"] = Laboratory.current().logo_id if name == "picture" else file.file_id
         return reverse(name, kwargs={key: values[key] for key in entry.pattern.regex.groupindex})
 
