@@ -33,6 +33,12 @@ def require_valid(form: BaseForm) -> None:
         raise serializers.ValidationError({field: list(errors) for field, errors in form.errors.items()})
 
 
+def id_of(model: Any, **options: Any) -> serializers.PrimaryKeyRelatedField:
+    return serializers.PrimaryKeyRelatedField(
+        queryset=model.objects.all(), pk_field=serializers.IntegerField(), **options
+    )
+
+
 def version_field() -> serializers.CharField:
     return serializers.CharField(required=False, help_text="Send back the one that you read. A stale write gets 409.")
 

@@ -3,7 +3,7 @@ from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import SimpleRouter
 
 from accounts.access import PUBLIC, allow
-from api.views import certificates, computing, pages, records, register
+from api.views import certificates, computing, orders, pages, records, register
 
 router = SimpleRouter()
 router.register("customers", register.CustomerViewSet, "customer")
@@ -12,6 +12,7 @@ router.register("standards", register.StandardViewSet, "standard")
 router.register("procedures", computing.ProcedureViewSet, "procedure")
 router.register("compute", computing.ComputeViewSet, "compute")
 router.register("budgets", computing.BudgetViewSet, "budget")
+router.register("orders", orders.OrderViewSet, "order")
 router.register("records", records.RecordViewSet, "record")
 router.register("certificates", certificates.CertificateViewSet, "certificate")
 router.register("batches", certificates.BatchViewSet, "batch")

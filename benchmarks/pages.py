@@ -20,6 +20,10 @@ PAGES: dict[str, tuple[str, Callable[[int], str]]] = {
     "search_serial": ("technician", lambda number: f"/records/?q=SN00{number:02}7"),
     "search_customer": ("technician", lambda number: "/records/?q=" + quote(f"{number + 100:05}号")),
     "search_common_word": ("technician", lambda number: "/records/?q=" + quote(("加热板", "泡沫", "水分")[number % 3])),
+    "order_list": ("technician", lambda number: f"/orders/?page={number % 3 + 1}"),
+    "orders_late": ("technician", lambda _: "/orders/?show=late"),
+    "order_search": ("technician", lambda number: f"/orders/?q=SN00{number:02}7"),
+    "portal_orders": ("customer", lambda _: "/orders/"),
     "portal": ("customer", lambda _: "/certificates/"),
 }
 

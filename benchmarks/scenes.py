@@ -16,6 +16,7 @@ from api.tokens import create_token
 from certificates import jobs
 from certificates.models import Certificate, Status
 from instruments.models import Customer, Instrument
+from orders.models import HandBack, Item, Order
 from records.models import Record, Snapshot, State
 from records.sheet.cells import point_ids
 from records.sheet.conversion import to_sheet
@@ -73,6 +74,8 @@ def _warmer(path: str, text: str, degrees: int) -> str:
 def history(count: int) -> None:
     """Years of work: a customer for every 50 records and an instrument for every 4. The last 100 are open.
 
+    Every five records are an order, which has been handed back unless they are open.
+
     Rows are inserted directly, with whole sheets but empty snapshots, which no list reads.
     """
     model, today = Record.objects.get(pk=inside.record(ISSUED)), timezone.localdate()
@@ -100,8 +103,26 @@ def history(count: int) -> None:
                       due_on=today + timedelta(days=n % 365) if n >= count - len(instruments) else None)
                 for n, own in enumerate(snapshots, start)
             )  # fmt: skip
+            _orders_for(records, start)
     if connection.vendor == "postgresql":  # as autovacuum would have done by then
         connection.cursor().execute("ANALYZE")
+
+
+def _orders_for(records: list[Record], start: int) -> None:
+    today, person = timezone.localdate(), inside.lab.technician
+    orders = Order.objects.bulk_create(
+        Order(number=f"WT2020-{n:06}", customer_id=first.customer_id, received_on=today, received_by=person)
+        for n, first in enumerate(records[::5], start // 5)
+    )
+    handed = HandBack.objects.bulk_create(
+        HandBack(order=order, position=1, handed_on=today, handed_by=person, taken_by="-") for order in orders
+    )
+    Item.objects.bulk_create(
+        Item(order=orders[n // 5], position=n % 5 + 1, instrument_id=record.instrument_id, procedure="thermal-plate",
+             technician=person, promised_on=today + timedelta(days=n % 7 - 2), record=record,
+             hand_back=handed[n // 5] if record.state == State.APPROVED else None)
+        for n, record in enumerate(records)
+    )  # fmt: skip
 
 
 def _like(row: Any, **changes: Any) -> Any:

@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "budgets",
     "records",
     "certificates",
+    "orders",
     "authoring",
     "api",
     "axes",

@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("budgets.urls")),
     path("", include("records.urls")),
     path("", include("certificates.urls")),
+    path("", include("orders.urls")),
     path("", include("authoring.urls")),
     path("", include("api.urls")),
 ]

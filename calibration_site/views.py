@@ -22,7 +22,7 @@ from budgets.models import ProcedureSettings
 from budgets.stored_units import StoredUnits
 from calibration_site.notices import site_notices
 from certificates import readiness
-from certificates.due import certificates_due
+from certificates.due import certificates_due, due_for
 from certificates.listing import CASE_COLUMNS, certificate_columns, visible
 from certificates.models import Certificate, CopyState, Status
 from instruments import register
@@ -94,7 +94,7 @@ def _customer_panels(user: User) -> Iterator[Panel]:
         empty,
         downloads=True,
     )
-    yield _panel(_("Instruments due"), certificates_due(warning_horizon()).visible_to(user), columns, reverse("due"))
+    yield _panel(_("Instruments due"), due_for(user, warning_horizon()), columns, reverse("due"))
 
 
 def _staff_panels(user: User) -> Iterator[Panel]:

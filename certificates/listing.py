@@ -4,16 +4,23 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
 from certificates.models import Certificate, Certificates
+from instruments.models import Customer
 from records.listing import VERDICT_COLUMN
 from web.pages import Column, own_page
 
 
 def certificate_columns(user: User) -> list[Column]:
+    served = Customer.ids_served_by(user) if user.has_role(Role.CUSTOMER) else None
+
+    def instrument_page(row: Certificate) -> str | None:
+        """A customer keeps the certificate of an instrument that has moved, and loses the instrument's page."""
+        return own_page(row.instrument) if served is None or row.instrument.customer_id in served else None
+
     return [
         Column(_("Certificate"), "number", own_page),
         Column(_("Kind of document"), "get_kind_display", on_page=False),
-        Column(_("Instrument"), "instrument", lambda row: own_page(row.instrument)),
-        *([] if user.has_role(Role.CUSTOMER) else [Column(_("Customer"), "customer")]),
+        Column(_("Instrument"), "instrument", instrument_page),
+        *([Column(_("Customer"), "customer")] if served is None or len(served) > 1 else []),
         Column(_("Date of calibration"), "calibrated_on"),
         Column(_("Date of issue"), "issued_on"),
         Column(_("Due"), "due_on"),

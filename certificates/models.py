@@ -35,7 +35,7 @@ class Certificates(models.QuerySet["Certificate"]):
     def visible_to(self, user: User) -> "Certificates":
         """A customer sees their own, once issued."""
         if user.has_role(Role.CUSTOMER):
-            return self.filter(customer=user.contact.customer_id, file__isnull=False)
+            return self.filter(customer__in=Customer.ids_served_by(user), file__isnull=False)
         return self
 
 

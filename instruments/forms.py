@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.uploads import keep_scan
 from common.units import registered_unit
-from instruments.models import Calibration, Customer, Finding, Instrument, Standard
+from instruments.models import NO_SERIAL, Calibration, Customer, Finding, Instrument, Standard
 from instruments.standard_rows import PropertiesField, SpecificationField
 from web.fields import FigureField, RowsField
 from web.forms import DateInput, EditForm, Upload, as_validation_error, opened_at_field, reason_field
@@ -43,8 +43,27 @@ class InstrumentForm(EntryForm):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        # Moving an instrument would show one customer the history of another.
+        # A move needs a reason, and has a page of its own.
         self.fields["customer"].disabled = self.instance.pk is not None
+        if not self.is_bound:
+            self.fields["customer"].queryset = Customer.objects.filter(merged_into=None)  # type: ignore[attr-defined]
+
+    def clean_customer(self) -> Customer:
+        customer: Customer = self.cleaned_data["customer"]
+        return customer.kept
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        if not self.errors and not self.instance.merged_into_id:
+            marks = {name: data[name] for name in ("model", "serial", "asset_number")}
+            if Instrument(pk=self.instance.pk, **marks).twin_at(data["customer"]):
+                self.add_error(
+                    None,
+                    _("This customer already has one of this model with no serial number. Give each its asset number.")
+                    if data["serial"] in NO_SERIAL
+                    else _("This customer already has an instrument of this model and serial number."),
+                )
+        return super().clean()
 
 
 class StandardForm(EntryForm):

@@ -1,12 +1,13 @@
 """Figures are stored as text, with the digits as they were typed."""
 
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models import Value
+from django.db.models import Q, Value
 from django.db.models.functions import Concat
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -22,12 +23,24 @@ def figure(label: Any, help_text: Any = "") -> Any:
     return models.CharField(label, max_length=50, blank=True, help_text=help_text)
 
 
+# What people write for an instrument that has no serial number. Its asset number then tells it apart.
+NO_SERIAL = ("/", "／", "\\", "-", "--", "—", "——", "无", "无编号", "N/A", "n/a", "none", "None")
+
+
+def merged_into() -> Any:
+    """Set on a duplicate. It never points at another duplicate."""
+    return models.ForeignKey(
+        "self", models.PROTECT, null=True, editable=False, related_name="duplicates", verbose_name=_("Merged into")
+    )
+
+
 class Customer(Editable):
     name = models.CharField(_("Name"), max_length=200, unique=True)
     address = models.CharField(_("Address"), max_length=300)
     contact = models.CharField(_("Contact"), max_length=100, blank=True)
     phone = models.CharField(_("Phone"), max_length=50, blank=True)
     email = models.EmailField(_("E-mail"), blank=True, help_text=_("Reminders of due dates go here."))
+    merged_into = merged_into()
 
     class Meta:
         ordering = ["name"]
@@ -37,6 +50,19 @@ class Customer(Editable):
 
     def get_absolute_url(self) -> str:
         return reverse("customer", args=[self.pk])
+
+    @property
+    def kept(self) -> "Customer":
+        """Itself, unless it is a duplicate."""
+        return self.merged_into or self
+
+    @classmethod
+    def ids_served_by(cls, login: User) -> list[int]:
+        """Its own customer, any further ones, and their duplicates."""
+        own = Contact.objects.filter(user=login).values_list("customer", "customer__merged_into")
+        further = login.further_customers.filter(in_force=True).values_list("customer", "customer__merged_into")
+        kept = {merged or pk for pk, merged in own.union(further)}
+        return sorted({*kept, *cls.objects.filter(merged_into__in=kept).values_list("pk", flat=True)})
 
 
 class Contact(Editable):
@@ -49,10 +75,37 @@ class Contact(Editable):
         return self.user.username
 
 
+class FurtherCustomer(Editable):
+    """A customer that a login serves besides its own."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="further_customers", verbose_name=_("User name"))
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="further_logins", verbose_name=_("Customer"))
+    in_force = models.BooleanField(_("In force"), default=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "customer"], name="one_grant_for_each_login")]
+
+    def __str__(self) -> str:
+        return self.user.username
+
+
 class Instruments(models.QuerySet["Instrument"]):
     def visible_to(self, user: User) -> "Instruments":
         """A customer sees their own."""
-        return self.filter(customer=user.contact.customer_id) if user.has_role(Role.CUSTOMER) else self
+        return self.filter(customer__in=Customer.ids_served_by(user)) if user.has_role(Role.CUSTOMER) else self
+
+    def current(self) -> "Instruments":
+        """Without the duplicates that have been merged."""
+        return self.filter(merged_into=None)
+
+    def with_duplicates(self, ids: Collection[int]) -> "Instruments":
+        return self.filter(Q(pk__in=ids) | Q(merged_into__in=ids))
+
+    def known_as(self, customer: Customer | None, model: str, serial: str, asset_number: str) -> "Instrument | None":
+        """The customer's instrument with these marks. Those of a duplicate lead to the one that was kept."""
+        marks = Q(serial__in=NO_SERIAL, asset_number=asset_number) if serial in NO_SERIAL else Q(serial=serial)
+        found = list(self.filter(marks, customer=customer and customer.kept, model=model).order_by("id"))
+        return min(found, key=lambda one: one.merged_into_id is not None).kept if found else None
 
 
 class Instrument(Editable):
@@ -69,6 +122,7 @@ class Instrument(Editable):
         validators=[MinValueValidator(1), MaxValueValidator(120)],
         help_text=_("Only where the customer has agreed to one. The certificate then prints it."),
     )
+    merged_into = merged_into()
     # What a search looks through. Reading one narrow index is several times faster than reading four columns.
     words = models.GeneratedField(
         expression=Concat("name", Value(" "), "model", Value(" "), "serial", Value(" "), "asset_number"),
@@ -83,16 +137,36 @@ class Instrument(Editable):
         constraints = [
             models.UniqueConstraint(
                 fields=["customer", "model", "serial"],
+                condition=Q(merged_into=None) & ~Q(serial__in=NO_SERIAL),
                 name="one_instrument_for_each_serial",
-                violation_error_message=_("This customer already has an instrument of this model and serial number."),
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["customer", "model", "serial", "asset_number"],
+                condition=Q(merged_into=None),
+                name="one_instrument_for_each_asset",
+            ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.name} {self.model} · {self.serial}"
+        return f"{self.name} {self.model} · {self.mark}"
 
     def get_absolute_url(self) -> str:
         return reverse("instrument", args=[self.pk])
+
+    @property
+    def mark(self) -> str:
+        """What tells it from others of its model."""
+        return f"{self.serial} ({self.asset_number})" if self.serial in NO_SERIAL and self.asset_number else self.serial
+
+    @property
+    def kept(self) -> "Instrument":
+        """Itself, unless it is a duplicate."""
+        return self.merged_into or self
+
+    def twin_at(self, customer: Customer) -> "Instrument | None":
+        """Another instrument of that customer's with the same marks."""
+        others = Instrument.objects.current().exclude(pk=self.pk)
+        return others.known_as(customer, self.model, self.serial, self.asset_number)
 
 
 class Standard(Editable):

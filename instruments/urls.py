@@ -1,6 +1,6 @@
 from django.urls import path
 
-from instruments.views import customers, imports, sets, standards
+from instruments.views import customers, imports, ownership, sets, standards
 
 urlpatterns = [
     path("customers/", customers.customers, name="customers"),
@@ -8,6 +8,10 @@ urlpatterns = [
     path("customers/<int:pk>/", customers.customer, name="customer"),
     path("customers/<int:pk>/edit/", customers.edit_customer, name="edit_customer"),
     path("customers/<int:pk>/invite/", customers.invite_contact, name="invite_contact"),
+    path("customers/<int:pk>/merge/", ownership.merge_customer, name="merge_customer"),
+    path("customers/<int:pk>/share/", ownership.share, name="share_customer"),
+    path("instruments/move/", ownership.move, name="move_instruments"),
+    path("instruments/<int:pk>/merge/", ownership.merge_instrument, name="merge_instrument"),
     path("instruments/", customers.instruments, name="instruments"),
     path("instruments/new/", customers.edit_instrument, name="new_instrument"),
     path("instruments/<int:pk>/edit/", customers.edit_instrument, name="edit_instrument"),

@@ -43,8 +43,10 @@ def _facts(record: Record, entries: list[AuditEntry], replay: Replay) -> Iterato
     logged["reason for amending"] = opened.reason
     contributors = set(amended.contributors if amended else [opened.actor_id])
     for entry in entries:
-        if entry.action in ("entered", "imported", "submitted"):
+        if entry.action in ("entered", "imported", "carried", "readdressed", "submitted"):
             contributors.add(entry.actor_id)
+        if entry.action in ("reassigned", "readdressed"):
+            logged |= _logged(entry)
         if entry.action in ("submitted", "checked", "approved", "returned", "cancelled"):
             logged["state"] = _logged(entry).get("state")
         if entry.action == "submitted":
@@ -54,10 +56,17 @@ def _facts(record: Record, entries: list[AuditEntry], replay: Replay) -> Iterato
     # Release 0.1.0 logged the instrument by its name alone.
     instrument = replay.of(Instrument, record.instrument_id).values_at(opened.id)
     logged |= {"contributors": sorted(filter(None, contributors)), "customer": instrument.get("customer")}
+    logged |= {name.removeprefix("records.record."): new for name, new in logged.items() if "." in name}
+    named = Instrument(**{name: instrument.get(name) or "" for name in ("name", "model", "serial", "asset_number")})
+    if logged.get("instrument") != str(named):  # release 0.1.0 never named it by its asset number
+        named.asset_number = ""
     stored = {
         "number": record.number,
         "state": record.state,
-        "instrument": str(Instrument(**{name: instrument.get(name, "") for name in ("name", "model", "serial")})),
+        "instrument": str(named),
+        "certificate_name": record.certificate_name,
+        "certificate_address": record.certificate_address,
+        "lot": record.lot,
         "customer": record.customer_id,
         "procedure": str(record.procedure),
         "amends": amended and amended.number,
@@ -72,7 +81,7 @@ def _facts(record: Record, entries: list[AuditEntry], replay: Replay) -> Iterato
 def _cells(record: Record, entries: list[AuditEntry]) -> Iterator[str]:
     logged: dict[str, str] = dict(_logged(entries[0]).get("cells") or {})
     for entry in entries:
-        for change in readable_changes(entry) if entry.action in ("entered", "imported") else ():
+        for change in readable_changes(entry) if entry.action in ("entered", "imported", "carried") else ():
             path = change["field"]
             if change["old"] != logged.get(path, ""):
                 had = f"and the audit trail had {logged.get(path)}"

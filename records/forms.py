@@ -8,22 +8,37 @@ from django.utils.translation import gettext_lazy as _
 from budgets.catalogue import confirmation_of, current_versions, find_version, offered_versions
 from budgets.engine.procedures.declared_units import is_fixed
 from budgets.engine.procedures.language import with_unit
+from budgets.models import ProcedureVersion
 from budgets.stored_units import declared_units, entered_units
 from instruments.forms import SignedFigure
-from instruments.models import Study
+from instruments.models import Instrument, Study
+from records.entry import editing, set_ups
 from web.fields import SeriesField
 from web.forms import DateInput, local, refusals_on
 
 
 class NewRecordForm(forms.Form):
-    procedure = forms.ChoiceField(label=_("Procedure"), widget=forms.RadioSelect)
+    procedure = forms.ChoiceField(label=_("Procedure"), widget=forms.RadioSelect, required=False)
     from_last = forms.BooleanField(
         label=_("Start from this instrument's last record: its set-up, without its readings"),
         required=False,
         initial=True,
     )
+    set_up = forms.ChoiceField(
+        label=_("Or start from another set-up of this model"),
+        widget=forms.RadioSelect,
+        required=False,
+        help_text=_("One model may come in several ranges. Compare with the instrument before you choose."),
+    )
+    others = forms.ModelMultipleChoiceField(
+        Instrument.objects.none(),
+        label=_("Also open records for these identical instruments"),
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+        help_text=_("Room, standards, set-up and study are then typed once."),
+    )
 
-    def __init__(self, has_earlier: bool, **options: Any) -> None:
+    def __init__(self, has_earlier: bool, instrument: Instrument | None = None, **options: Any) -> None:
         super().__init__(**options)
         self.versions = {version.code: version for version in offered_versions()}
         unconfirmed = _(" (not confirmed yet)")
@@ -33,6 +48,54 @@ class NewRecordForm(forms.Form):
         ]
         if not has_earlier:
             del self.fields["from_last"]
+        self.instrument, self.offers = instrument, {}
+        alike = Instrument.objects.none()
+        if instrument:
+            same = Instrument.objects.current().filter(customer=instrument.customer_id, model=instrument.model)
+            alike = same.exclude(pk=instrument.pk).order_by("serial", "asset_number")
+            self.offers = {str(one.record.pk): one for one in set_ups.offers([instrument], self.versions)}
+        self.fields["others"].queryset = alike  # type: ignore[attr-defined]
+        self.fields["set_up"].choices = [  # type: ignore[attr-defined]
+            ("", _("None of these")),
+            *((key, f"{one.version.title} — {one.summary} — {one.record}") for key, one in self.offers.items()),
+        ]
+        if not self.offers:
+            del self.fields["set_up"]
+        if not alike.exists():
+            del self.fields["others"]
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        if offer := self.offers.get(data.get("set_up", "")):
+            if data.get("procedure") not in (None, "", offer.version.code):
+                self.add_error("set_up", _("This set-up is for another procedure than the one chosen."))
+            data["procedure"] = offer.version.code
+        elif not data.get("procedure") and "procedure" not in self.errors:
+            self.add_error("procedure", self.fields["procedure"].error_messages["required"])
+        if self.instrument and data.get("others") and data.get("from_last") and not offer and not self.errors:
+            self._require_one_set_up([self.instrument, *data["others"]], self.versions[data["procedure"]])
+        return super().clean()
+
+    def _require_one_set_up(self, instruments: list[Instrument], version: ProcedureVersion) -> None:
+        """One instrument's last record says nothing of the range of another."""
+        if editing.last_record(instruments[0], version.code) is None:
+            return
+        known = [offer.last_of for offer in set_ups.offers(instruments, {version.code: version})]
+        same = next((ids for ids in known if instruments[0].pk in ids), set())
+        if others := [one.mark for one in instruments[1:] if one.pk not in same]:
+            text = _("These have not had this instrument's set-up: %(names)s. Choose a set-up for all, or none.")
+            self.add_error("others", text % {"names": ", ".join(others)})
+
+    def chosen_set_up(self, instrument: Instrument) -> dict[str, str] | None:
+        data = self.cleaned_data
+        if offer := self.offers.get(data.get("set_up", "")):
+            return offer.cells
+        version = self.versions[data["procedure"]]
+        if (last := editing.last_record(instrument, version.code) if data.get("from_last") else None) is None:
+            return None
+        if last.customer_id != instrument.customer_id:  # it has moved since
+            return set_ups.lent_by(last, version)
+        return set_ups.set_up_in(version.definition, last.all_cells())
 
 
 class PasswordForm(forms.Form):

@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from functools import cached_property
 
 from django.db import models
@@ -13,6 +14,7 @@ from common.problems import Refusal
 from common.text import say
 from instruments.models import Calibration, Customer, Finding, Instrument, Standard
 from records.review.snapshot_data import Content
+from records.sheet.cells import HEADER
 
 
 class State(models.TextChoices):
@@ -23,10 +25,19 @@ class State(models.TextChoices):
     CANCELLED = "cancelled", _("Cancelled")
 
 
+@dataclass(frozen=True)
+class Addressee:
+    """Whom a certificate is made out to. No `customer` keeps the record's. A blank text is the customer's own."""
+
+    customer: Customer | None = None
+    name: str = ""
+    address: str = ""
+
+
 class Record(models.Model):
     number = models.CharField(max_length=40, unique=True)
     state = models.CharField(max_length=12, choices=State.choices, default=State.DRAFT)
-    customer = models.ForeignKey(Customer, models.PROTECT, related_name="records")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="records", verbose_name=_("Customer"))
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="records")
     procedure = models.ForeignKey(ProcedureVersion, models.PROTECT, related_name="+", db_index=False)
     technician = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
@@ -50,6 +61,11 @@ class Record(models.Model):
     returned_reason = models.TextField(blank=True)
     amends = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
     amendment_reason = models.TextField(blank=True)
+    # What the certificate prints in place of the customer's own name and address (证书单位).
+    certificate_name = models.CharField(_("Name on the certificate"), max_length=200, blank=True)
+    certificate_address = models.CharField(_("Address on the certificate"), max_length=300, blank=True)
+    # Records that were opened together have the number of the first of them here.
+    lot = models.CharField(max_length=40, blank=True, db_index=True)
 
     class Meta:
         indexes = [models.Index(fields=["state", "id"]), models.Index(fields=["technician", "state", "id"])]
@@ -64,6 +80,14 @@ class Record(models.Model):
     def frozen(self) -> "Snapshot | None":
         """A returned draft keeps its last snapshot, which no longer says what it holds."""
         return self.snapshot if self.state in (State.SUBMITTED, State.CHECKED, State.APPROVED) else None
+
+    def all_cells(self) -> dict[str, str]:
+        """With those of the header, which have columns of their own."""
+        return {f"header.{name}": str(value) for name in HEADER if (value := getattr(self, name))} | self.cells
+
+    def address_to(self, addressee: Addressee) -> None:
+        self.customer = (addressee.customer or self.customer).kept
+        self.certificate_name, self.certificate_address = addressee.name, addressee.address
 
     def lineage(self) -> list["Record"]:
         """This record, then the one that it amends, and so on back to the first."""

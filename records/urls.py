@@ -1,6 +1,6 @@
 from django.urls import path
 
-from records.views import entry, lists, logs, outputs, review, studies
+from records.views import entry, lists, logs, many, outputs, review, studies
 
 urlpatterns = [
     path("records/", lists.records, name="records"),
@@ -9,6 +9,10 @@ urlpatterns = [
     path("records/<int:pk>/form/", entry.form, name="record_form"),
     path("records/<int:pk>/save/", entry.save, name="save_record"),
     path("records/<int:pk>/submit/", entry.submit, name="submit_record"),
+    path("records/<int:pk>/take/", entry.take_set_up, name="take_set_up"),
+    path("records/<int:pk>/addressee/", many.readdress, name="readdress_record"),
+    path("records/reassign/", many.reassign, name="reassign_records"),
+    path("records/amend/", many.amend, name="amend_many"),
     path("records/<int:pk>/review/", review.review, name="review"),
     path("records/<int:pk>/return/", review.send_back, name="return_record"),
     path("records/<int:pk>/cancel/", review.cancel, name="cancel_record"),

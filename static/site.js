@@ -1,5 +1,6 @@
 // Small behaviours that any page may use, switched on by data attributes.
 import "./grid.js";
+import "./orders/scanner.js";
 import { fetchPage } from "./pages.js";
 
 document.addEventListener("click", (event) => {

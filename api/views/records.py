@@ -10,17 +10,19 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from accounts.access import confirm_password
-from accounts.models import SIGNERS, STAFF, Role
-from api.conventions import PDF, ReasonSerializer, StrictSerializer, require_version, valid, version_field
+from accounts.models import KEEPERS, SIGNERS, STAFF, Role, User
+from api.conventions import PDF, ReasonSerializer, StrictSerializer, id_of, require_version, valid, version_field
 from api.errors import ErrorSerializer, described, within
 from budgets.catalogue import find_version
 from budgets.engine.sheets.paths import CellPath
 from common.problems import InputError, Refusal
-from instruments.models import Instrument
+from instruments.models import Customer, Instrument
 from records.entry import editing
-from records.models import Record, State
+from records.entry.lots import MOST_IN_A_LOT
+from records.models import Addressee, Record, State
 from records.printouts.pdfs import raw_record_pdf
 from records.review import workflow
+from records.review.amending_many import amend_many
 from records.review.release import release_check
 from records.sheet.api_input import edits_for_sheet
 from records.sheet.cells import HEADER
@@ -45,7 +47,7 @@ class RecordSummarySerializer(serializers.ModelSerializer):
         model = Record
         fields = [
             "id", "number", "state", "customer", "instrument", "procedure", "procedure_version", "technician", *HEADER,
-            "returned_reason", "amends", "certificate", "version",
+            "returned_reason", "amends", "certificate", "version", "certificate_name", "certificate_address", "lot",
         ]  # fmt: skip
 
 
@@ -111,6 +113,26 @@ class SignatureSerializer(StrictSerializer):
     password = serializers.CharField(trim_whitespace=False, help_text="Signing asks for the password again.")
 
 
+class ReassignSerializer(StrictSerializer):
+    technician = id_of(User)
+    reason = serializers.CharField(default="", max_length=1000)
+
+
+class AddresseeSerializer(ReasonSerializer):
+    customer = id_of(Customer, default=None, help_text="Left out, the record keeps its own.")
+    certificate_name = serializers.CharField(default="", allow_blank=True, max_length=200)
+    certificate_address = serializers.CharField(default="", allow_blank=True, max_length=300)
+
+
+class AmendManySerializer(AddresseeSerializer):
+    records = serializers.ListField(child=id_of(Record), min_length=1, max_length=MOST_IN_A_LOT)
+    move = serializers.BooleanField(default=False, help_text="Move the instruments to `customer` too.")
+
+
+def _addressee(data: dict[str, Any]) -> Addressee:
+    return Addressee(data["customer"], data["certificate_name"], data["certificate_address"])
+
+
 class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     queryset = Record.objects.select_related("procedure", "certificate").defer("procedure__source")
     filterset_fields = {
@@ -124,7 +146,7 @@ class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
         "check": (Role.REVIEWER,),
         "approve": (Role.SIGNATORY,),
         "send_back": (Role.TECHNICIAN, *SIGNERS),
-        "cancel": (Role.TECHNICIAN, Role.MANAGER),
+        **dict.fromkeys(("cancel", "reassign", "addressee"), KEEPERS),
     }
 
     def get_serializer_class(self) -> type[RecordSummarySerializer]:
@@ -207,6 +229,30 @@ class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
     def amend(self, request: Any, pk: int) -> Response:
         """Answers with the new draft."""
         return self._with_reason(workflow.amend, 201)
+
+    @extend_schema(request=AmendManySerializer, responses={201: RecordSummarySerializer(many=True)})
+    @action(["post"], detail=False, url_path="amend-many", pagination_class=None, filter_backends=[])
+    def amend_many(self, request: Any) -> Response:
+        """All or none. Answers with the new drafts. With no customer, name or address, each keeps its addressee."""
+        data = valid(AmendManySerializer, request)
+        addressee = None if _addressee(data) == Addressee() else _addressee(data)
+        drafts = amend_many(request.user, list(dict.fromkeys(data["records"])), data["reason"], addressee, data["move"])
+        return Response(RecordSummarySerializer(drafts, many=True).data, 201)
+
+    @extend_schema(request=ReassignSerializer)
+    @action(["post"], detail=True)
+    def reassign(self, request: Any, pk: int) -> Response:
+        record = self.get_object()
+        workflow.reassign(request.user, record, **valid(ReassignSerializer, request))
+        return self._answer(record)
+
+    @extend_schema(request=AddresseeSerializer)
+    @action(["post"], detail=True)
+    def addressee(self, request: Any, pk: int) -> Response:
+        """Whom a draft's certificate will be made out to. A blank name or address is the customer's own."""
+        record, data = self.get_object(), valid(AddresseeSerializer, request)
+        workflow.readdress(request.user, record, _addressee(data), data["reason"])
+        return self._answer(record)
 
     @extend_schema(responses=PDF)
     @action(detail=True)

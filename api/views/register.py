@@ -11,8 +11,16 @@ from rest_framework.validators import UniqueValidator
 
 from accounts import audit
 from accounts.models import KEEPERS, STAFF, Role
-from api.conventions import ReasonSerializer, StrictSerializer, require_valid, require_version, valid, version_field
-from instruments import register
+from api.conventions import (
+    ReasonSerializer,
+    StrictSerializer,
+    id_of,
+    require_valid,
+    require_version,
+    valid,
+    version_field,
+)
+from instruments import ownership, register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
 from instruments.models import Calibration, Customer, Finding, Instrument, Standard
 from web.forms import version_of
@@ -43,13 +51,13 @@ class EntrySerializer(StrictSerializer, serializers.ModelSerializer):
 class CustomerSerializer(EntrySerializer):
     class Meta:
         model = Customer
-        fields = ["id", *CustomerForm.Meta.fields, "version", "reason"]
+        fields = ["id", *CustomerForm.Meta.fields, "merged_into", "version", "reason"]
 
 
 class InstrumentSerializer(EntrySerializer):
     class Meta:
         model = Instrument
-        fields = ["id", *InstrumentForm.Meta.fields, "version", "reason"]
+        fields = ["id", *InstrumentForm.Meta.fields, "merged_into", "version", "reason"]
 
 
 class CorrectionSerializer(StrictSerializer):
@@ -117,6 +125,18 @@ class StatusSerializer(ReasonSerializer):
     since = serializers.DateField(default=None)
 
 
+class MoveSerializer(ReasonSerializer):
+    customer = id_of(Customer)
+
+
+class MergeInstrumentSerializer(ReasonSerializer):
+    kept = id_of(Instrument)
+
+
+class MergeCustomerSerializer(ReasonSerializer):
+    kept = id_of(Customer)
+
+
 def _saved(request: Any, form_class: type[EntryForm], entry: Any, data: dict[str, Any]) -> Any:
     form = form_class(instance=entry, data=model_to_dict(entry) | data)
     require_valid(form)
@@ -140,7 +160,7 @@ class EntryViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Ge
             entry = self.get_object()
             require_version(data.get("version"), version_of(entry))
             if "customer" in data and data["customer"] != entry.customer:
-                raise serializers.ValidationError({"customer": "An instrument cannot move to another customer."})
+                raise serializers.ValidationError({"customer": "An instrument changes its customer with `move`."})
             return Response(self.get_serializer(_saved(request, self.form_class, entry, data)).data)
 
 
@@ -148,6 +168,14 @@ class CustomerViewSet(EntryViewSet):
     queryset = Customer.objects.all()
     serializer_class, form_class = CustomerSerializer, CustomerForm
     filterset_fields, search_fields = ["name"], ["name", "contact"]
+    roles = EntryViewSet.roles | {"merge": (Role.MANAGER,)}
+
+    @extend_schema(request=MergeCustomerSerializer)
+    @action(["post"], detail=True)
+    def merge(self, request: Any, pk: int) -> Response:
+        """This one is a duplicate of `kept`. The logins of either will see the certificates of both."""
+        ownership.merge_customers(request.user, self.get_object(), **valid(MergeCustomerSerializer, request))
+        return Response(self.get_serializer(self.get_object()).data)
 
 
 class InstrumentViewSet(EntryViewSet):
@@ -156,7 +184,7 @@ class InstrumentViewSet(EntryViewSet):
     queryset = Instrument.objects.all()
     serializer_class, form_class = InstrumentSerializer, InstrumentForm
     filterset_fields, search_fields = ["customer", "model", "serial"], ["words"]
-    roles = EntryViewSet.roles | {"": tuple(Role)}
+    roles = EntryViewSet.roles | {"": tuple(Role), "move": KEEPERS, "merge": (Role.MANAGER,)}
 
     def get_queryset(self) -> Any:
         return (
@@ -164,6 +192,20 @@ class InstrumentViewSet(EntryViewSet):
             if getattr(self, "swagger_fake_view", False)
             else Instrument.objects.visible_to(self.request.user)
         )
+
+    @extend_schema(request=MoveSerializer)
+    @action(["post"], detail=True)
+    def move(self, request: Any, pk: int) -> Response:
+        """Its records and certificates stay with the customer that they were made for."""
+        ownership.move(request.user, [self.get_object()], **valid(MoveSerializer, request))
+        return Response(self.get_serializer(self.get_object()).data)
+
+    @extend_schema(request=MergeInstrumentSerializer)
+    @action(["post"], detail=True)
+    def merge(self, request: Any, pk: int) -> Response:
+        """This one is a duplicate of `kept`."""
+        ownership.merge_instruments(request.user, self.get_object(), **valid(MergeInstrumentSerializer, request))
+        return Response(self.get_serializer(self.get_object()).data)
 
 
 class StandardViewSet(EntryViewSet):

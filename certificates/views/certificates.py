@@ -16,6 +16,7 @@ from certificates.listing import certificate_columns, visible
 from certificates.models import Certificate, Certificates, Status
 from certificates.paper import Paper, qr_code
 from common.text import Text
+from instruments.models import Instrument
 from printing.pdf import document_html, render_pdf
 from records.review.snapshots import document_of
 from records.search import get_record, matching
@@ -44,12 +45,15 @@ def certificates(request: Request) -> HttpResponseBase:
 def certificate(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(visible(request.user), pk=pk)
     content = found.snapshot.content
+    replacement = visible(request.user).filter(replaces=found).first() or found.issued_replacement()
     context = {
         "certificate": found,
         "content": content,
         "amendment": content.replaces and document_of(found.record, content).amendment,
-        "replacement": visible(request.user).filter(replaces=found).first() or found.issued_replacement(),
+        "replacement": replacement,
         "replaces": visible(request.user).filter(replacement=found).first(),
+        "may_see_replacement": replacement and visible(request.user).filter(pk=replacement.pk).exists(),
+        "may_see_instrument": Instrument.objects.visible_to(request.user).filter(pk=found.instrument_id).exists(),
         "error": found.error and Text(**found.error),
         "may_withdraw": request.user.has_role(*issuing.WITHDRAWERS) and found.status in (Status.VALID, Status.PENDING),
         "history": request.user.has_role(*STAFF) and history.recent(found),

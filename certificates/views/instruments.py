@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, Q, Subquery
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import history
 from accounts.access import Request, allow
 from accounts.models import STAFF, Laboratory, Role
-from certificates.due import certificates_due
+from certificates.due import due_for
 from certificates.listing import certificate_columns, visible
 from certificates.models import Certificate, Status
 from certificates.trends import trend_charts
@@ -20,6 +20,7 @@ from instruments.listing import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS, standard_c
 from instruments.models import Customer, Instrument, Standard
 from records.listing import COLUMNS as RECORD_COLUMNS
 from records.listing import VERDICT_COLUMN
+from records.models import Record
 from records.search import with_names
 from web.pages import Column, containing, list_page, table, whole_number
 
@@ -28,23 +29,27 @@ LONGEST_HISTORY = 40
 
 @allow(Role.CUSTOMER)
 def my_instruments(request: Request) -> HttpResponseBase:
-    newest = Certificate.objects.filter(instrument=OuterRef("pk"), status=Status.VALID).order_by(
-        "-calibrated_on", "-id"
-    )
-    rows = Instrument.objects.visible_to(request.user).filter(containing(request.GET.get("q", ""), "words"))
+    same = Instrument.objects.filter(Q(pk=OuterRef(OuterRef("pk"))) | Q(merged_into=OuterRef(OuterRef("pk"))))
+    valid = Certificate.objects.visible_to(request.user).filter(instrument__in=same, status=Status.VALID)
+    newest = valid.order_by("-calibrated_on", "-id")
+    own = Instrument.objects.visible_to(request.user).current().select_related("customer")
+    rows = own.filter(containing(request.GET.get("q", ""), "words"))
     dated = rows.annotate(
         calibrated=Subquery(newest.values("calibrated_on")[:1]),
         due=Subquery(newest.values("due_on")[:1]),
         verdict=Subquery(newest.values("verdict")[:1]),
     )
     columns = [*INSTRUMENT_COLUMNS, Column(_("Last calibrated"), "calibrated"), Column(_("Due"), "due"), VERDICT_COLUMN]
+    if len(Customer.ids_served_by(request.user)) > 1:
+        columns.append(Column(_("Customer"), "customer"))
     return list_page(request, _("Instruments"), dated.order_by("-id"), columns)
 
 
 @allow(*Role)
 def instrument(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Instrument.objects.visible_to(request.user), pk=pk)
-    own = visible(request.user).filter(instrument=found).order_by("-calibrated_on", "-id")
+    found = get_object_or_404(Instrument.objects.visible_to(request.user), pk=pk).kept
+    same = Instrument.objects.with_duplicates([found.pk])
+    own = visible(request.user).filter(instrument__in=same).order_by("-calibrated_on", "-id")
     valid = (
         own.filter(status=Status.VALID)
         .select_related("snapshot", "record__procedure")
@@ -60,7 +65,9 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     }
     if request.user.has_role(*STAFF):
         columns = [column for column in RECORD_COLUMNS if column.value not in ("instrument", "customer")]
-        context["records"] = table(with_names(found.records.order_by("-id"))[:LONGEST_HISTORY], columns)
+        records = Record.objects.filter(instrument__in=same).order_by("-id")
+        context["records"] = table(with_names(records)[:LONGEST_HISTORY], columns)
+        context["duplicates"] = found.duplicates.all()
         context["history"] = history.recent(found)
     return render(request, "certificates/instrument.html", context)
 
@@ -74,7 +81,7 @@ def due(request: Request) -> HttpResponseBase:
         return list_page(
             request, _("Standards due"), standards_due(horizon), standard_columns(), "certificates/due.html", days=days
         )
-    rows = certificates_due(horizon).visible_to(request.user)
+    rows = due_for(request.user, horizon)
     return list_page(
         request, _("Instruments due"), rows, certificate_columns(request.user), "certificates/due.html", days=days
     )

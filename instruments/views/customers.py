@@ -1,6 +1,7 @@
 """Customers and their instruments."""
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
@@ -14,7 +15,7 @@ from accounts.models import KEEPERS, STAFF, Role
 from instruments import register
 from instruments.forms import CustomerForm, EntryForm, InstrumentForm
 from instruments.listing import CUSTOMER_COLUMNS, INSTRUMENT_COLUMNS
-from instruments.models import Customer, Instrument
+from instruments.models import Contact, Customer, FurtherCustomer, Instrument
 from web.forms import posted, refusals_on
 from web.pages import Column, StrOrPromise, containing, form_page, list_page, own_page, table
 
@@ -30,16 +31,18 @@ def _edit(request: Request, title: StrOrPromise, form: EntryForm) -> HttpRespons
 
 @allow(*STAFF)
 def customers(request: Request) -> HttpResponseBase:
-    rows = Customer.objects.filter(containing(request.GET.get("q", ""), "name", "contact"))
+    rows = Customer.objects.filter(containing(request.GET.get("q", ""), "name", "contact"), merged_into=None)
     return list_page(request, _("Customers"), rows, CUSTOMER_COLUMNS, "instruments/customers.html")
 
 
 @allow(*STAFF)
 def customer(request: Request, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Customer, pk=pk)
-    rows = found.instruments.filter(containing(request.GET.get("q", ""), "words")).order_by("-id")
-    logins = table((login.user for login in found.logins.select_related("user")), USER_COLUMNS)
+    rows = found.instruments.filter(containing(request.GET.get("q", ""), "words"), merged_into=None).order_by("-id")
+    own = Q(customer=found) | Q(customer__merged_into=found)
+    logins = table((login.user for login in Contact.objects.filter(own).select_related("user")), USER_COLUMNS)
     context = {"customer": found, "logins": logins, "history": history.recent(found)}
+    context["further"] = FurtherCustomer.objects.filter(own, in_force=True).select_related("user__contact__customer")
     return list_page(request, found.name, rows, INSTRUMENT_COLUMNS, "instruments/customer.html", **context)
 
 
@@ -63,7 +66,7 @@ def invite_contact(request: Request, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def instruments(request: Request) -> HttpResponseBase:
     matching = containing(request.GET.get("q", ""), "words", "customer__name")
-    rows = Instrument.objects.filter(matching).select_related("customer").order_by("-id")
+    rows = Instrument.objects.current().filter(matching).select_related("customer").order_by("-id")
     columns = [*INSTRUMENT_COLUMNS, Column(_("Customer"), "customer", lambda row: own_page(row.customer))]
     return list_page(request, _("Instruments"), rows, columns, "instruments/instruments.html")
 

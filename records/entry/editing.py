@@ -1,8 +1,9 @@
 """Opening a record and saving what is typed on it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.utils import timezone
@@ -16,8 +17,10 @@ from budgets.models import ProcedureVersion
 from common.problems import Problem, Refusal, stale
 from common.text import say
 from instruments.models import Instrument, Standard, Study
+from records.entry import lots, undoing
+from records.entry.set_ups import set_up_in
 from records.models import Record, State
-from records.sheet.cells import HEADER, NO_LOAD, SPECIFICATION, Address, Addresses, under
+from records.sheet.cells import HEADER, NO_LOAD, Address, Addresses, under
 
 RECORD_NUMBERS = "R{year}-{number:5}"
 MAX_CELLS = 50_000
@@ -41,7 +44,7 @@ class Edit:
 class Saved:
     """What became of each edit: the text now stored, the other person's text, or why it was refused.
 
-    `struck` has the text that each correction struck out.
+    `struck` has the text that each correction struck out, and `unstruck` the cells whose last one was undone.
     """
 
     stored: dict[str, str] = field(default_factory=dict)
@@ -49,14 +52,11 @@ class Saved:
     refused: list[Problem] = field(default_factory=list)
     struck: dict[str, str] = field(default_factory=dict)
     was_current: bool = True
+    unstruck: list[str] = field(default_factory=list)
 
 
 def all_cells(record: Record) -> dict[str, str]:
-    return _header_cells(record) | record.cells
-
-
-def _header_cells(record: Record) -> dict[str, str]:
-    return {f"header.{name}": str(value) for name in HEADER if (value := getattr(record, name))}
+    return record.all_cells()
 
 
 def _columns(cells: dict[str, str]) -> dict[str, Any]:
@@ -73,15 +73,34 @@ def _store(record: Record, cells: dict[str, str]) -> None:
         setattr(record, name, value)
 
 
-def create(actor: User, record: Record, cells: dict[str, str], reason: str = "") -> Record:
+def preset(record: Record, cells: Mapping[str, str]) -> None:
+    """Give an unsaved record further cells to open with."""
+    _store(record, record.all_cells() | dict(cells))
+
+
+def create(actor: User, record: Record, cells: dict[str, str], reason: str = "", starts_lot: bool = False) -> Record:
     """Call inside `audit.changing()`."""
     record.number = next_number(RECORD_NUMBERS, timezone.localdate(), lambda series: Counter.take(f"record {series}"))
+    record.lot = record.number if starts_lot else record.lot
     _store(record, cells)
     record.save()
     facts = {"instrument": record.instrument, "procedure": record.procedure, "amends": record.amends}
     changes = [audit.change(name, None, str(value)) for name, value in facts.items() if value]
+    changes += [change for change in addressing_changes(None, record) if change["new"]]
+    changes += [audit.change("lot", None, record.lot) | {"label": vars(say("Opened with"))}] if record.lot else []
     audit.log(actor, "created", record, [*changes, audit.change("cells", None, cells)], reason)
     return record
+
+
+def addressing_changes(before: Record | None, record: Record) -> list[audit.Change]:
+    """For the audit trail."""
+    changes = []
+    for name in ("customer", "certificate_name", "certificate_address"):
+        old, new = (row and row.serializable_value(name) for row in (before, record))
+        if old != new:
+            shown = {"old_shown": str(getattr(before, name, "")), "new_shown": str(getattr(record, name))}
+            changes.append(audit.change(f"records.record.{name}", old, new) | (shown if name == "customer" else {}))
+    return changes
 
 
 def open_record(
@@ -97,7 +116,8 @@ def unsaved_record(
     actor.require(Role.TECHNICIAN)
     today, procedure = timezone.localdate().isoformat(), version.definition
     cells = {"header.place": Laboratory.current().name, "header.received_on": today, "header.calibrated_on": today}
-    cells |= _set_up_of(like, procedure) if like else usual_points(procedure) if usual else {}
+    cells |= set_up_in(procedure, like.all_cells()) if like else usual_points(procedure) if usual else {}
+    instrument = instrument.kept
     record = Record(instrument=instrument, customer=instrument.customer, procedure=version, technician=actor)
     record.contributors = [actor.pk]
     _store(record, cells)
@@ -113,7 +133,8 @@ def open_with(actor: User, changes: "Changes") -> Record:
 
 
 def last_record(instrument: Instrument, code: str) -> Record | None:
-    return instrument.records.filter(procedure__code=code).exclude(state=State.CANCELLED).order_by("id").last()
+    own = Record.objects.filter(instrument__in=Instrument.objects.with_duplicates([instrument.pk]))
+    return own.filter(procedure__code=code).exclude(state=State.CANCELLED).order_by("id").last()
 
 
 def usual_points(procedure: Procedure) -> dict[str, str]:
@@ -126,26 +147,6 @@ def usual_points(procedure: Procedure) -> dict[str, str]:
                 f"{path}.{key}": str(text) for usual in section.usual[index : index + 1] for key, text in usual.items()
             }
     return cells
-
-
-def _set_up_of(earlier: Record, procedure: Procedure) -> dict[str, str]:
-    def is_set_up(path: CellPath) -> bool:
-        if path.area == "header":
-            return path.name in ("place", *SPECIFICATION)
-        if not path.point:
-            return path.area not in ("environment", "prechecks")
-        if earlier.cells.get(path.point_path / "phase") == "as_left":
-            return False
-        section = procedure.sections[path.section]
-        if path.is_point or (spec := section.fields.get(path.field)) is None:
-            return path.is_point
-        is_proposed = spec.default or any(path.field in usual for usual in section.usual)
-        is_picked = spec.kind == "standard" or path.last == "kept"
-        return bool(spec.set_up or path.field in section.heading or is_picked or is_proposed)
-
-    cells = all_cells(earlier)
-    addresses = Addresses(procedure, cells)
-    return {path: text for path, text in cells.items() if addresses.find(path) and is_set_up(CellPath(path))}
 
 
 def save_cells(
@@ -163,7 +164,7 @@ def save_cells(
     actor.require(Role.TECHNICIAN)
 
     def attempt() -> Saved | None:
-        changes = Changes(record, edits, was_current=revision in (None, record.revision))
+        changes = Changes(record, edits, was_current=revision in (None, record.revision), typist=actor)
         if changes.try_saving(actor, reason, action):
             return changes.saved
         record.refresh_from_db()
@@ -175,10 +176,14 @@ def save_cells(
 class Changes:
     """Edits worked out against a record as it was read. That takes time on a large one, so it needs no lock."""
 
-    def __init__(self, record: Record, edits: Sequence[Edit], was_current: bool = True) -> None:
+    def __init__(
+        self, record: Record, edits: Sequence[Edit], was_current: bool = True, typist: User | None = None
+    ) -> None:
+        """With a `typist`, the edits may undo a block that the same person has just pasted."""
         self.record, self.saved, self._has_edits = record, Saved(was_current=was_current), bool(edits)
-        self._cells = dict(record.cells)
-        self._cells.update(_header_cells(record))
+        self._cells = record.all_cells()
+        texts = {edit.path: edit.text for edit in edits}
+        self._undone = undoing.undone(record, typist, texts) if typist and len(texts) > 1 else {}
         self._addresses = Addresses(record.procedure.definition, self._cells)
         self._changes: list[audit.Change] = []
         for edit in edits:
@@ -256,6 +261,11 @@ class Changes:
         change = audit.change(path, old, new) | {"label": vars(address.label)}
         if address.kind in _CHOSEN:
             change |= {"old_shown": _in_words(address, old), "new_shown": _in_words(address, new)}
+        if (undone := self._undone.get(path)) and (undone["new"], undone["old"]) == (old, new):
+            self._changes.append(change | {"undoes": True})
+            if undone.get("correction") and undone["old"]:
+                self.saved.unstruck.append(path)
+            return
         if address.kind not in ("point", "rows"):
             change["correction"] = self.record.changes_need_reason or bool(
                 old and not continues and not self._is_proposal(path)
@@ -268,10 +278,20 @@ class Changes:
 
     def _is_proposal(self, path: CellPath) -> bool:
         """A record opens with a place, dates and usual points. Changing one is no correction until work has begun."""
+        if self.record.lot and self._is_unread and path not in self._typed:  # it came from another record of the lot
+            return True
         if path.section:
             heading = self._addresses.procedure.sections[path.section].heading
             return path.field in heading and self._addresses.index.within(path.point_path).keys() <= set(heading)
         return path.area == "header" and not under(self._cells, "environment")
+
+    @cached_property
+    def _typed(self) -> Collection[str]:
+        return lots.typed_paths(self.record)
+
+    @cached_property
+    def _is_unread(self) -> bool:
+        return not lots.has_readings(self._addresses.procedure, self.record.cells)
 
 
 def _stores_as(address: Address, typed: str, stored: str) -> bool:

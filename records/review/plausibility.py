@@ -18,6 +18,7 @@ from common.memo import Memo
 from common.numbers import decimals_of, parse_decimal, plain, significant
 from common.problems import Problem, Refusal
 from common.text import Text, say
+from instruments.models import Instrument
 from records.models import Record, SeriesPrint, State
 from records.review.comparable import placed_errors
 
@@ -174,7 +175,8 @@ def _copies(record: Record, sheet: Sheet, lineage: list[Record]) -> Iterator[Pro
 
 
 def _jumps(record: Record, sheet: Sheet, outcome: Outcome, lineage: list[Record]) -> Iterator[Problem]:
-    earlier = record.instrument.records.filter(state=State.APPROVED, procedure__code=record.procedure.code)
+    same = Instrument.objects.with_duplicates([record.instrument_id])
+    earlier = Record.objects.filter(instrument__in=same, state=State.APPROVED, procedure__code=record.procedure.code)
     earlier = earlier.exclude(pk__in=[r.pk for r in lineage]).filter(
         calibrated_on__lte=record.calibrated_on or "2999-01-01"
     )

@@ -105,7 +105,8 @@ def _printable(evaluation: Evaluation, person: User) -> Iterator[Problem]:
         rows += [authority(), measurement_standard(record.procedure.code)]
     rows += [*calibrations, *(calibration.standard for calibration in calibrations)]
     printed = [value for row in filter(None, rows) for value in vars(row).values() if isinstance(value, str)]
-    for text in (*printed, person.name, person.position, record.amendment_reason):
+    addressee = record.certificate_name, record.certificate_address
+    for text in (*printed, person.name, person.position, record.amendment_reason, *addressee):
         if missing := unprintable(text):
             yield _block("no_glyph", "", say("{name}: {cause}", name=text[:60], cause=no_glyphs(missing)))
     for path, text in texts.items():

@@ -1,5 +1,6 @@
 """Gathers everything that a record's documents will print."""
 
+from collections import defaultdict
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -47,10 +48,15 @@ def _copy(facts: type[Facts], row: object) -> Facts:
     return facts(**{name: getattr(row, f"{name}_id", None) or getattr(row, name) for name in facts.model_fields})
 
 
+def _customer(record: Record) -> CustomerFacts:
+    own = record.customer
+    return CustomerFacts(name=record.certificate_name or own.name, address=record.certificate_address or own.address)
+
+
 def changed_facts(record: Record) -> list[Problem]:
     """The certificate prints the snapshot, so a correction made since submission would not reach it."""
     content = record.frozen.content if record.frozen else None
-    now = _copy(CustomerFacts, record.customer), _copy(InstrumentFacts, record.instrument)
+    now = _customer(record), _copy(InstrumentFacts, record.instrument)
     if content is None or (content.customer, content.instrument) == now:
         return []
     text = say(
@@ -90,7 +96,7 @@ def gather(evaluation: Evaluation) -> Content:
         number=record.number,
         specimen=laboratory.is_demo,
         laboratory=laboratory_facts(laboratory),
-        customer=_copy(CustomerFacts, record.customer),
+        customer=_customer(record),
         instrument=_copy(InstrumentFacts, record.instrument),
         procedure_sha256=record.procedure.sha256,
         technician=_person(record.technician),
@@ -179,9 +185,16 @@ def corrections(record: Record) -> list[Correction]:
     """Each change to a cell that already held something, and each addition after a first submission."""
     found: list[Correction] = []
     last: dict[str, Correction | None] = {}  # by cell, what its latest change was
-    for entry in audit.history(record).filter(action__in=("entered", "imported")):
+    earlier: dict[str, list[Correction | None]] = defaultdict(list)  # and those before it
+    undone = set()
+    for entry in audit.history(record).filter(action__in=("entered", "imported", "carried")):
         for change in entry.changes:
             path, old, new = change["field"], audit.shown(change, "old"), audit.shown(change, "new")
+            if change.get("undoes"):
+                undone.add(id(last[path]))
+                last[path] = earlier[path].pop()
+                continue
+            earlier[path].append(last.get(path))
             if change.get("continues") and (begun := last.get(path)):
                 begun.new = new
             elif change.get("correction"):
@@ -190,4 +203,4 @@ def corrections(record: Record) -> list[Correction]:
                 last[path] = found[-1]
             else:
                 last[path] = None
-    return found
+    return [correction for correction in found if id(correction) not in undone]

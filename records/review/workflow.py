@@ -1,5 +1,6 @@
 """Each change of a record's state. Pages, the API and commands all call these."""
 
+import copy
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,12 +11,12 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import SIGNERS, STAFF, AuditEntry, Role, User
+from accounts.models import KEEPERS, SIGNERS, STAFF, AuditEntry, Role, User
 from common.hashing import digest
 from common.problems import InputError, Refusal
 from common.text import say
-from records.entry import editing
-from records.models import Attachment, Record, SeriesPrint, Signature, Snapshot, State
+from records.entry import alike, editing
+from records.models import Addressee, Attachment, Record, SeriesPrint, Signature, Snapshot, State
 from records.review.plausibility import distinct, review_hints, series_hashes
 from records.review.release import blockers, release_check
 from records.review.snapshots import document_of, gather
@@ -113,6 +114,7 @@ def submit(actor: User, record: Record, revision: int | None = None) -> None:
         _move(actor, record, State.SUBMITTED, "submitted")
 
     _after_checking(record, [State.DRAFT], freeze, keep)
+    alike.carry(actor, record)
 
 
 def _require_signable(actor: User, record: Record, signed_hash: str) -> None:
@@ -196,22 +198,64 @@ def cancel(actor: User, record: Record, reason: str) -> None:
         _move(actor, record, State.CANCELLED, "cancelled", audit.need_reason(reason))
 
 
-def amend(actor: User, record: Record, reason: str) -> Record:
-    """A new draft with the same readings. Its certificate will replace this record's."""
+def reassign(actor: User, record: Record, technician: User, reason: str = "") -> None:
+    """Put a draft on another technician's home page."""
+    actor.require(*KEEPERS)
+    require_technician(technician)
+    with _from_state(record, State.DRAFT):
+        if (before := record.technician) != technician:
+            record.technician = technician
+            record.revision += 1
+            record.save(update_fields=["technician", "revision"])
+            shown = {"old_shown": before.name, "new_shown": technician.name, "label": vars(say("Technician"))}
+            audit.log(
+                actor, "reassigned", record, [audit.change("technician", before.pk, technician.pk) | shown], reason
+            )
+
+
+def require_technician(person: User) -> None:
+    if not person.has_role(Role.TECHNICIAN):
+        raise Refusal(say("{name} is not an active technician.", name=person.name), path="technician")
+
+
+def readdress(actor: User, record: Record, addressee: Addressee, reason: str) -> None:
+    """Change whom a draft's certificate will be made out to."""
+    actor.require(*KEEPERS)
+    with _from_state(record, State.DRAFT):
+        before = copy.copy(record)
+        record.address_to(addressee)
+        if changes := editing.addressing_changes(before, record):
+            record.revision += 1
+            record.contributors = sorted({*record.contributors, actor.pk})
+            record.save(
+                update_fields=["customer", "certificate_name", "certificate_address", "revision", "contributors"]
+            )
+            audit.log(actor, "readdressed", record, changes, audit.need_reason(reason))
+
+
+def amend(
+    actor: User, record: Record, reason: str, addressee: Addressee | None = None, lot: str | None = None
+) -> Record:
+    """A new draft with the same readings. Its certificate will replace this record's.
+
+    It joins the `lot`, or starts one where that is blank.
+    """
     actor.require(*STAFF)
     with _from_state(record, State.APPROVED):
         if other := record.amendments.exclude(state=State.CANCELLED).first():
             raise Refusal(say("Record {number} already amends this one.", number=other.number), "wrong_state")
         amendment = Record(
             customer=record.customer,
-            instrument=record.instrument,
+            instrument=record.instrument.kept,
             procedure=record.procedure,
             technician=record.technician,
             contributors=record.contributors,
             amends=record,
             amendment_reason=audit.need_reason(reason),
+            lot=lot or "",
         )
-        editing.create(actor, amendment, editing.all_cells(record), amendment.amendment_reason)
+        amendment.address_to(addressee or Addressee(None, record.certificate_name, record.certificate_address))
+        editing.create(actor, amendment, editing.all_cells(record), amendment.amendment_reason, starts_lot=lot == "")
         for attachment in record.attachments.filter(used=True).order_by("id"):
             Attachment.objects.create(record=amendment, file_id=attachment.file_id, name=attachment.name, used=True)
     return amendment

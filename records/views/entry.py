@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.decorators.http import require_POST
@@ -16,7 +17,7 @@ from budgets.engine.gum.decisions import VERDICTS
 from budgets.engine.sheets.conditions import describe_environment
 from common.problems import InputError, Refusal
 from common.schema import Strict, read_json, validate
-from records.entry import editing
+from records.entry import alike, editing, lots, set_ups
 from records.entry.charts import channel_charts
 from records.entry.live_results import live_changes, live_state
 from records.entry.picking import RegisterOptions
@@ -29,7 +30,7 @@ from records.review.plausibility import other_procedure
 from records.review.snapshots import content_of, gather, standard_facts
 from records.search import get_record
 from records.sheet.evaluation import Evaluation
-from web.forms import causes, local
+from web.forms import causes, local, named, refusals_as_messages
 from web.pages import whole_number
 
 
@@ -59,6 +60,22 @@ def _form_context(request: Request, evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
+def _lot_context(request: Request, record: Record) -> dict[str, Any]:
+    if not record.lot:
+        return {}
+    procedure, lender = record.procedure.definition, alike.lender(record)
+    return {
+        "lot": lots.members(record).select_related("instrument").defer("cells"),
+        "has_next": lots.next_draft(record, request.user) is not None,
+        "carried": alike.last_carried(record),
+        "is_of_another_day": not record.changes_need_reason
+        and record.calibrated_on != timezone.localdate()
+        and not lots.has_readings(procedure, record.cells),
+        "lender": lender,
+        "lenders_set_up": lender and set_ups.in_words(procedure, lots.shared_cells(lender)),
+    }
+
+
 @allow(*STAFF)
 @ensure_csrf_cookie
 def record(request: Request, pk: int) -> HttpResponse:
@@ -66,6 +83,7 @@ def record(request: Request, pk: int) -> HttpResponse:
     if found.state == State.DRAFT and request.user.has_role(Role.TECHNICIAN):
         context = _entry_context(request, found)
         context["doubts"] = other_procedure(found)
+        context |= _lot_context(request, found)
         context["verdicts"] = {name: local(text) for name, text in VERDICTS.items()}
         return render(request, "records/entry.html", context | {"history": history.recent(found)})
     content, procedure = content_of(found), found.procedure.definition
@@ -120,6 +138,7 @@ def save(request: Request, pk: int) -> JsonResponse:
     answer |= {
         "stored": saved.stored,
         "struck": saved.struck,
+        "unstruck": saved.unstruck,
         "by": request.user.name,
         "conflicts": saved.conflicts,
         "refused": {problem.path: local(problem.text) for problem in saved.refused},
@@ -141,5 +160,17 @@ def submit(request: Request, pk: int) -> HttpResponse:
     except Refusal as refusal:
         messages.error(request, local(refusal.text))
     else:
+        if "next" in request.POST and (following := lots.next_draft(found, request.user)):
+            messages.success(request, named(found.number, _("Submitted for review.")))
+            return redirect(f"{following.get_absolute_url()}?next=1")
         messages.success(request, _("Submitted for review."))
+    return redirect(found)
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def take_set_up(request: Request, pk: int) -> HttpResponse:
+    found = get_record(pk)
+    with refusals_as_messages(request):
+        alike.take(request.user, found, request.POST.get("lender", ""))
     return redirect(found)

@@ -7,12 +7,12 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from instruments.models import Instrument
-from records.entry import editing
+from records.entry import alike
 from records.forms import NewRecordForm
 from records.listing import COLUMNS
-from records.models import State
+from records.models import Record, State
 from records.search import search_records, with_names
-from web.forms import posted
+from web.forms import posted, refusals_on
 from web.pages import Column, containing, form_page, list_page, whole_number
 
 
@@ -30,16 +30,20 @@ def new_record(request: Request) -> HttpResponseBase:
     """First the instrument, then the procedure."""
     if (pk := whole_number(request.GET.get("instrument"))) is None:
         matching = containing(request.GET.get("q", ""), "words", "customer__name")
-        rows = Instrument.objects.filter(matching).select_related("customer").order_by("-id")
+        rows = Instrument.objects.current().filter(matching).select_related("customer").order_by("-id")
         columns = [Column(_("Instrument"), str, lambda row: f"?instrument={row.pk}"), Column(_("Customer"), "customer")]
         return list_page(request, _("Which instrument?"), rows, columns, "records/choose_instrument.html")
-    instrument = get_object_or_404(Instrument, pk=pk)
-    last = instrument.records.exclude(state=State.CANCELLED).order_by("id").last()
-    form = NewRecordForm(bool(last), initial={"procedure": last and last.procedure.code}, **posted(request))
+    instrument = get_object_or_404(Instrument, pk=pk).kept
+    own = Record.objects.filter(instrument__in=Instrument.objects.with_duplicates([instrument.pk]))
+    last = own.exclude(state=State.CANCELLED).order_by("id").last()
+    form = NewRecordForm(bool(last), instrument, initial={"procedure": last and last.procedure.code}, **posted(request))
     if form.is_valid():
-        code = form.cleaned_data["procedure"]
-        like = editing.last_record(instrument, code) if form.cleaned_data.get("from_last") else None
-        return redirect(editing.open_record(request.user, instrument, form.versions[code], like))
+        with refusals_on(form):
+            instruments = [instrument, *form.cleaned_data.get("others", ())]
+            version, set_up = form.versions[form.cleaned_data["procedure"]], form.chosen_set_up(instrument)
+            opened = [alike.unsaved_with(request.user, one, version, set_up) for one in instruments]
+            alike.open_together(request.user, opened)
+            return redirect(opened[0])
     return form_page(
         request, _("New record"), form, intro=f"{instrument} — {instrument.customer}", submit=_("Open the record")
     )

@@ -3,7 +3,7 @@ import { csrfToken, fetchPage } from "../pages.js";
 import "./drops.js";
 import "./focus.js";
 import { Outbox } from "./outbox.js";
-import { controls, paint, paintWeights, redraw, strike, widen } from "./painter.js";
+import { controls, paint, paintWeights, redraw, strike, unstrike, widen } from "./painter.js";
 
 const PAUSE = 900; // ms without a keystroke before a cell that is still being typed in is saved
 const RETRY = 2000;
@@ -102,6 +102,7 @@ async function take(answer, sent) {
     if (!outbox.edits.has(control.id) && !typingHere) show(control, stored);
   }
   for (const [path, text] of Object.entries(answer.struck)) strike(path, text, answer.by);
+  answer.unstruck.forEach(unstrike);
   paint(live.parts, Object.keys(answer.parts), strict);
   if (drawn !== live.shape) {
     redraw(await fetchPage(entry.dataset.form));

@@ -27,3 +27,8 @@ document.addEventListener("keydown", (event) => {
 });
 
 if (reason && !reason.value && !location.hash) reason.focus();
+
+// After "Submit and next", typing goes on at the first reading.
+if (!reason && new URLSearchParams(location.search).has("next")) {
+  [...sheet.querySelectorAll("[data-point] .cell")].find((cell) => !cell.value && !cell.placeholder)?.focus();
+}

@@ -90,11 +90,21 @@ export function paintWeights() {
   }
 }
 
-// As the server draws a correction when the page is next opened.
-export function strike(path, text, by) {
+// A cell's last correction, or the cell itself where it has none.
+function endOf(path) {
   const control = document.getElementById(path);
   let last = control?.closest(".weights") ?? control;
   while (last?.nextElementSibling?.matches(".corrected")) last = last.nextElementSibling;
+  return last;
+}
+
+export function unstrike(path) {
+  if (endOf(path)?.matches(".corrected")) endOf(path).remove();
+}
+
+// As the server draws a correction when the page is next opened.
+export function strike(path, text, by) {
+  const last = endOf(path);
   const line = Object.assign(document.createElement("span"), { className: "corrected" });
   line.append(Object.assign(document.createElement("del"), { textContent: text }), ` ${by}`);
   last?.after(line);

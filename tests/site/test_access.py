@@ -21,6 +21,7 @@ from certificates.models import Certificate
 from instruments import register
 from instruments.models import Calibration, Finding, Study
 from records.logger import log_import
+from tests.orders.support import handed_back
 from tests.support import ISSUED, advance
 
 # t: technician, r: reviewer, s: signatory, m: manager, c: customer, -: no login
@@ -28,21 +29,25 @@ RULES = {
     "-trsmc": """health setup login logout set_language set_password verify api:schema api:docs api:unknown""",
     "trsmc": """enter_code help guide
         home change_password certificates certificate download_certificate download_dcc download_certificates
-        download_readable_copy instrument due tokens revoke_token""",
+        download_readable_copy instrument due tokens revoke_token
+        orders order order_pdf order_certificates scan_label""",
     "trsm": """second_factor new_second_factor
         audit customers customer instruments standards standard standard_status scan impact budgets new_budget
         budget edit_budget budget_report procedures procedure procedure_file procedure_changes validation_report records
         record amend_record result_budget raw_record record_report record_workbook attachment draft_page
         draft_certificate studies study withdraw_study labels retry_certificate batches new_batch batch retry_batch
-        download_batch cases case design_colour guide_picture""",
+        download_batch cases case design_colour guide_picture
+        order_labels hand_back_pdf amend_many""",
     "tm": """new_customer edit_customer new_instrument edit_instrument new_standard edit_standard new_calibration
-        edit_calibration import_list import_template new_study cancel_record new_set calibrate_set""",
-    "t": "new_record record_form save_record submit_record upload_log take_readings",
+        edit_calibration import_list import_template new_study cancel_record new_set calibrate_set
+        new_order known_instruments edit_order edit_item reassign_items leave_uncalibrated resume_items hand_back
+        move_instruments reassign_records readdress_record""",
+    "t": "new_record record_form save_record submit_record upload_log take_readings open_order take_set_up",
     "trs": "return_record",
     "rs": "queue review",
     "rsm": "approve_study",
     "sm": "withdraw_certificate drafts draft draft_preview draft_file",
-    "m": """factor_policy remove_second_factor
+    "m": """factor_policy remove_second_factor merge_customer merge_instrument share_customer
         users invite user reset_user laboratory picture seal_key invite_contact confirm_procedure revoke_procedure
         authorise capabilities copy_procedure readable_copies study_units revise_case close_case hide_procedure
         verification_authority scope accreditation design design_preview""",
@@ -50,14 +55,19 @@ RULES = {
 }
 API_RULES = {
     "trsmc": """get:instrument-list get:instrument-detail get:certificate-list get:certificate-detail
-        get:certificate-pdf get:certificate-dcc get:certificate-readable-copy""",
+        get:certificate-pdf get:certificate-dcc get:certificate-readable-copy
+        get:order-list get:order-detail get:order-pdf get:order-certificates""",
     "trsm": """get:customer-list get:customer-detail get:standard-list get:standard-detail post:standard-status
         get:procedure-list get:procedure-detail post:compute-list get:budget-list post:budget-list get:budget-detail
         patch:budget-detail post:budget-compute post:budget-monte-carlo get:record-list get:record-detail get:record-pdf
-        post:record-amend get:batch-list post:batch-list get:batch-detail post:batch-retry get:batch-download""",
+        post:record-amend get:batch-list post:batch-list get:batch-detail post:batch-retry get:batch-download
+        get:order-labels get:order-hand-back-pdf get:order-groups post:record-amend-many""",
     "tm": """post:customer-list patch:customer-detail post:instrument-list patch:instrument-detail post:standard-list
-        patch:standard-detail post:standard-calibrations post:record-cancel""",
-    "t": "post:record-list patch:record-detail post:record-submit",
+        patch:standard-detail post:standard-calibrations post:record-cancel
+        post:order-list patch:order-detail post:order-change-items post:order-reassign post:order-uncalibrated
+        post:order-resume post:order-hand-back post:instrument-move post:record-reassign post:record-addressee""",
+    "t": "post:record-list patch:record-detail post:record-submit post:order-open",
+    "m": "post:customer-merge post:instrument-merge",
     "trs": "post:record-send-back",
     "r": "post:record-check",
     "s": "post:record-approve",
@@ -109,7 +119,11 @@ def address(lab):
     batch = batches.start(lab.technician, [issued.pk], "zip", False)
     batches.make_item(batch.items.get().pk)
     batches.finish(batch.pk)
+    order = handed_back(lab, "moisture")
     things = {
+        "orders/items": order.items.get(),
+        "orders/hand-backs": order.hand_backs.get(),
+        "orders": order,
         "procedures/drafts": drafting.start(lab.manager, BLANK.read_text()),
         "people": lab.people["reviewer"],
         "customers": issued.customer,
@@ -132,6 +146,7 @@ def address(lab):
         values = {"pk": owner.pk, "kind": "customers", "uidb64": "x", "token": issued.certificate.token}
         values |= {"point": "sections.rate.p1", "path": "sections.rate.p1.rate", "colour": "17405f"}
         values["name"] = "record" if name == "guide_picture" else "customers"
+        values["code"] = order.number
         values["sha256"] = Laboratory.current().logo_id if name == "picture" else file.file_id
         return reverse(name, kwargs={key: values[key] for key in entry.pattern.regex.groupindex})
 
