@@ -102,7 +102,7 @@ _PROMISED = Column(
 def work_columns(user: User) -> list[Column]:
     """For the staff's home pages."""
     return [
-        Column(_("Item"), str, own_page),
+        Column(_("Item code"), str, own_page),
         Column(_("Instrument"), "instrument"),
         Column(_("Customer"), "order.customer"),
         Column(_("Technician"), "assignee"),
@@ -134,7 +134,7 @@ def item_columns(user: User, certificates: Mapping[int, Certificate]) -> list[Co
         Column(_("Record"), "live_record", lambda item: item.live_record and own_page(item.live_record)),
     ]
     return [
-        Column(_("No."), "position", lambda item: reverse("edit_item", args=[item.pk]) if may_edit else None),
+        Column("#", "position", lambda item: reverse("edit_item", args=[item.pk]) if may_edit else None),
         Column(
             _("Instrument"),
             lambda item: f"{item.instrument} {item.range}".strip(),

@@ -78,7 +78,7 @@ class HandBack(Editable):
     """Some or all of an order's items, leaving together."""
 
     order = models.ForeignKey(Order, models.PROTECT, related_name="hand_backs", verbose_name=_("Order"))
-    position = models.PositiveSmallIntegerField(_("No."))
+    position = models.PositiveSmallIntegerField(_("Item no."))
     handed_on = models.DateField(_("Handed back on"))
     handed_by = models.ForeignKey(
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("Handed back by")
@@ -152,7 +152,7 @@ class Item(Editable):
         VERIFICATION = "verification", _("Verification")
 
     order = models.ForeignKey(Order, models.PROTECT, related_name="items", db_index=False, verbose_name=_("Order"))
-    position = models.PositiveSmallIntegerField(_("No."))
+    position = models.PositiveSmallIntegerField(_("Item no."))
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("Instrument"))
     range = models.CharField(_("Measuring range"), max_length=100, blank=True)
     condition = models.CharField(_("Condition on receipt"), max_length=200, blank=True)

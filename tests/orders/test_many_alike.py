@@ -12,7 +12,7 @@ from records.entry import editing, undoing
 from records.models import Record
 from records.review.snapshots import corrections
 from tests.orders.support import ROOM, calibrate, day, gauge, items, opened, readings, receive, set_up
-from tests.support import ISSUED, advance, text_of
+from tests.support import WORKED_CASES, advance, text_of
 
 
 def cells(record):
@@ -103,10 +103,10 @@ def test_records_without_an_order_are_opened_together_too(lab, as_, two_ranges):
     assert [(one.lot, one.cells["instrument.span"]) for one in (first, second)] == [(first.number, "2500")] * 2
 
 
-def test_a_plate_started_from_its_last_record_shows_no_error(lab, plate, as_):
-    advance(lab, plate, ISSUED)
-    sent = {"procedure": "thermal-plate", "from_last": "on"}
-    page = as_("technician").post(f"/records/new/?instrument={plate.instrument_id}", sent, follow=True)
+@pytest.mark.parametrize(("code", "instrument"), [*WORKED_CASES, ("caliper", "caliper"), ("indication-error", "gauge")])
+def test_a_record_started_from_the_last_shows_no_error(lab, as_, code, instrument):
+    last, sent = lab.draft(code, instrument), {"procedure": code, "from_last": "on"}
+    page = as_("technician").post(f"/records/new/?instrument={last.instrument_id}", sent, follow=True)
     problems = [problem for part in page.context["live"]["parts"].values() for problem in part["problems"]]
     assert problems
     assert [one for one in problems if not one["quiet"] and one["level"] in ("error", "block")] == []

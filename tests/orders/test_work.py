@@ -32,6 +32,7 @@ def colleague(lab):
     return user
 
 
+@pytest.mark.usefixtures("real_files")
 def test_the_requests_reach_the_certificate_and_the_stage_follows_the_record(lab, as_):
     requests = {
         "certificate_name": "第二分厂",

@@ -16,6 +16,7 @@ from certificates.verification import faults
 from records.entry import editing
 from records.models import Record
 from records.review import workflow
+from tests.orders.support import calibrate
 from tests.support import PASSWORD
 
 lab = None
@@ -144,3 +145,7 @@ def issued_after(pk):
 def token_with_every_role():
     User.objects.create(username="all", name="all", roles=list(STAFF))
     return token_of("all")
+
+
+def fill_first_gauge(pk):
+    calibrate(lab, Record.objects.get(pk=pk), steps="")

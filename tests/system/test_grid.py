@@ -245,3 +245,44 @@ def test_a_notice_in_the_toolbar_never_hides_the_focused_cell(page):
         page.keyboard.press("ArrowUp")
         toolbar = page.locator(".toolbar").bounding_box()
         assert cell(page, f"{A}.{row}").bounding_box()["y"] >= toolbar["y"] + toolbar["height"]
+
+
+def test_from_the_second_gauge_on_only_the_readings_are_typed(lab, visit):
+    page = visit(lab, lab.call("session_of", "technician"), permissions=["clipboard-read", "clipboard-write"])
+    page.goto("/orders/new/?customer=1")
+    cell(page, "row-name").first.focus()
+    page.evaluate(
+        "text => navigator.clipboard.writeText(text)", "厂家\t出厂编号\t型号\t名称\n示例厂\t01\tY-100\t压力表\n"
+    )
+    page.keyboard.press("Control+v")
+    page.locator("#serials").fill("02，03")
+    press(page, "Repeat the row")
+    cell(page, "every-procedure").select_option("indication-error")
+    fill(page, {"every-promised_on": "2999-01-01"})
+    for button in ("Receive", "Open the records", "Open the records"):
+        press(page, button)
+    page.wait_for_url(re.compile(r"/records/\d+/"))
+    first = int(page.url.split("/")[-2])
+    lab.call("fill_first_gauge", first)
+    page.reload()
+    press(page, "Submit and next")
+
+    page.wait_for_url(f"**/records/{first + 1}/?next=1")
+    visited, typed = [], set()
+    page.on("load", lambda _: visited.append(page.url))
+    page.expose_function("note", lambda name: typed.add(name))
+    page.evaluate("addEventListener('input', (event) => note(event.target.name))")
+    expect(cell(page, "sections.points.p1.readings.0")).to_be_focused()
+    page.keyboard.type("399\n803")
+    press(page, "Submit and next")
+    page.wait_for_url(f"**/records/{first + 2}/?next=1")
+    assert (typed, len(visited)) == ({"sections.points.p1.readings.0", "sections.points.p2.readings.0"}, 1)
+    expect(page.locator(".flash.success")).to_contain_text("Submitted for review")
+
+    # A keyboard scanner, while a reading has the focus.
+    expect(cell(page, "sections.points.p1.readings.0")).to_be_focused()
+    code = page.locator('.notice a[href^="/orders/"]').inner_text()
+    page.keyboard.type(f"{lab.url}/o/{code[:-2]}02/\n")
+    page.wait_for_url(f"**/records/{first + 1}/")
+    expect(figure(page, "sections.points.p2.error:value")).to_have_text(re.compile(r"^\+?3\.0"))
+    assert "sections.points.p1.readings.0" not in lab.call("cells", first + 2)

@@ -99,7 +99,7 @@ def from_standard(used: StandardInUse, ask: Callable[..., Any], *arguments: Any)
 
 
 def _channel(used: StandardInUse, position: Any) -> str | None:
-    if position is not None and not isinstance(position, str):
+    if position is not None and not isinstance(present(position), str):
         raise Refusal(say("A channel's name is needed here, in quotes."), "wrong_kind")
     return None if position is None else used.wiring.get(position) or position
 
