@@ -16,6 +16,7 @@ from common.numbers import fold
 from instruments.models import Customer, Instrument
 from orders.models import FINISHED, Item, Order, Orders, Stage
 from records.listing import VERDICT_COLUMN
+from web.forms import named
 from web.pages import Column, StrOrPromise, own_page, search_words
 
 _STYLES = {Stage.READY: "good", Stage.HANDED_BACK: "quiet", Stage.RECEIVED: "quiet", Stage.WITHDRAWN: "bad"}
@@ -123,9 +124,10 @@ def item_columns(user: User, certificates: Mapping[int, Certificate]) -> list[Co
         return titles[item.procedure] + ("" if is_usual else f" · {item.get_kind_display()}")
 
     def issued(item: Item) -> str:
-        own = certificate(item)
-        if own is None or item.uncalibrated_reason:
-            return item.uncalibrated_reason
+        if item.uncalibrated_reason:
+            return named(_("Not calibrated"), item.uncalibrated_reason)
+        if (own := certificate(item)) is None:
+            return ""
         return own.number if own.status == "valid" else f"{own.number} ({own.get_status_display()})"
 
     is_staff, may_edit = not user.has_role(Role.CUSTOMER), user.has_role(*KEEPERS)

@@ -45,7 +45,7 @@ def labels_pdf(order: Order, items: Sequence[Item], size: str = "a4", skip: int 
         raise not_one_of(size, LABEL_SIZES)
     labels = [(item, qr_code(settings.PUBLIC_URL + item.get_absolute_url())) for item in items]
     skipped = range(skip % ON_A_SHEET if size == "a4" else 0)
-    mark_length = {"40x30": 12, "50x30": 16}.get(size, 18)  # of a serial number, on one line
+    mark_length = {"40x30": 11, "50x30": 14, "60x40": 15}.get(size, 17)  # of a serial number, on one line
     html = _html("labels", order, labels=labels, size=size, skipped=skipped, mark_length=mark_length)
     return render_pdf(html, "order-labels", balance=False)
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.models import KEEPERS, Role, User
+from instruments.models import Instrument
 from orders import work
 from orders.listing import order_columns, search_orders, with_items, work_columns
 from orders.models import Item
@@ -57,3 +58,8 @@ def order_of(record: Record) -> dict[str, Any]:
     item = Item.objects.select_related("order__customer").filter(record__in=record.lineage()).first()
     is_open = record.state not in (State.APPROVED, State.CANCELLED)
     return {"item": item, "departures": list(work.departures(item, record)) if item and is_open else []}
+
+
+@register.simple_tag
+def waiting_item(instrument: Instrument) -> Item | None:
+    return Item.objects.unfinished().filter(instrument__in=Instrument.objects.with_duplicates([instrument.pk])).first()

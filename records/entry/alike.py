@@ -76,7 +76,8 @@ def _unasked(target: Record, shared: Mapping[str, str]) -> dict[str, str]:
     cells = {path: text for path, text in cells.items() if not lots.is_room(path)}
     # Readings belong to the day and the room in which they were taken.
     has_room = any(CellPath(path).area == "environment" for path in own)
-    is_free = not is_begun or (not has_room and own.get(lots.DAY) == shared.get(lots.DAY))
+    day, sources_day = own.get(lots.DAY, ""), shared.get(lots.DAY, "")
+    is_free = (not has_room and day == sources_day) if is_begun else (not has_room or day <= sources_day)
     if is_free and not any(map(lots.is_room, typed)):
         cells |= {path: shared.get(path, "") for path in (*own, *shared) if lots.is_room(path)}
     return cells

@@ -44,6 +44,5 @@ def new_record(request: Request) -> HttpResponseBase:
             opened = [alike.unsaved_with(request.user, one, version, set_up) for one in instruments]
             alike.open_together(request.user, opened)
             return redirect(opened[0])
-    return form_page(
-        request, _("New record"), form, intro=f"{instrument} — {instrument.customer}", submit=_("Open the record")
-    )
+    page = {"intro": f"{instrument} — {instrument.customer}", "instrument": instrument, "submit": _("Open the record")}
+    return form_page(request, _("New record"), form, template="records/new_record.html", **page)

@@ -6,7 +6,16 @@ const LABEL = /https?:\/\/\S+(\/o\/WT[\d-]+\/)$/i;
 let keys = []; // each with the text that its field had before it
 let lastKeyAt = 0;
 
+// A page that has something to save first adds its promise to the event.
+async function leaveFor(address) {
+  const waits = [];
+  dispatchEvent(new CustomEvent("leaving", { detail: waits }));
+  await Promise.allSettled(waits);
+  location.assign(address);
+}
+
 addEventListener("keydown", (event) => {
+  if (!event.key || event.target.type === "password") return;
   if (event.timeStamp - lastKeyAt > PAUSE) keys = [];
   lastKeyAt = event.timeStamp;
   if (event.key.length === 1) keys = [...keys.slice(-300), { key: event.key, field: event.target, text: event.target.value }];
@@ -22,5 +31,5 @@ addEventListener("keydown", (event) => {
     field.dispatchEvent(new Event("input", { bubbles: true }));
   }
   // A half-filled form is not thrown away; a record saves itself.
-  if (!document.querySelector("[data-no-scan]")) location.assign(`/o/${scan[1].slice(3).toUpperCase()}`);
+  if (!document.querySelector("[data-no-scan]")) leaveFor(`/o/${scan[1].slice(3).toUpperCase()}`);
 }, true);

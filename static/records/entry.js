@@ -241,6 +241,7 @@ document.addEventListener("submit", async (event) => {
   form.submit();
 });
 
+addEventListener("leaving", ({ detail: waits }) => waits.push(flush()));
 addEventListener("online", () => schedule(0));
 addEventListener("beforeunload", (event) => {
   if (outbox.edits.size && !outbox.isDurable) event.preventDefault();

@@ -28,7 +28,7 @@ document.addEventListener("keydown", (event) => {
 
 if (reason && !reason.value && !location.hash) reason.focus();
 
-// After "Submit and next", typing goes on at the first reading.
-if (!reason && new URLSearchParams(location.search).has("next")) {
+// After "Submit and next", typing goes on at the first reading, unless that would scroll a warning out of sight.
+if (!reason && !document.querySelector("main > .notice.warning") && new URLSearchParams(location.search).has("next")) {
   [...sheet.querySelectorAll("[data-point] .cell")].find((cell) => !cell.value && !cell.placeholder)?.focus();
 }

@@ -107,6 +107,7 @@ def test_a_label_leads_to_the_record(lab, as_):
     order, client = receive(lab, "1", "2"), as_("technician")
     second = items(order)[1]
     assert client.get(second.get_absolute_url()).url == f"/orders/{order.pk}/open/?item={second.pk}"
+    assert f"from the order: {second}" in text_of(client.get(f"/records/new/?instrument={second.instrument_id}"))
     record = opened(lab, order)[1]
     for typed in (f"https://lab.example/o/{second}/", str(second).lower()):
         assert client.get("/orders/", {"q": typed}, follow=True).request["PATH_INFO"] == record.get_absolute_url()

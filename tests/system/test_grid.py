@@ -282,7 +282,14 @@ def test_from_the_second_gauge_on_only_the_readings_are_typed(lab, visit):
     # A keyboard scanner, while a reading has the focus.
     expect(cell(page, "sections.points.p1.readings.0")).to_be_focused()
     code = page.locator('.notice a[href^="/orders/"]').inner_text()
-    page.keyboard.type(f"{lab.url}/o/{code[:-2]}02/\n")
+    page.keyboard.type(f"401{lab.url}/o/{code[:-2]}02/\n")
     page.wait_for_url(f"**/records/{first + 1}/")
     expect(figure(page, "sections.points.p2.error:value")).to_have_text(re.compile(r"^\+?3\.0"))
-    assert "sections.points.p1.readings.0" not in lab.call("cells", first + 2)
+    assert lab.call("cells", first + 2)["sections.points.p1.readings.0"] == "401"
+
+
+def test_a_block_pasted_in_the_wrong_place_and_undone_leaves_no_correction(page):
+    paste(page, f"{A}.0", "1\t2\n3\t4\n")
+    expect(page.locator(".corrected")).to_have_count(4)
+    page.keyboard.press("Control+z")
+    expect(page.locator(".corrected")).to_have_count(0)
