@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from datetime import date
+from functools import cache
 
 from django.db.models import Prefetch, Q
 from django.urls import reverse
@@ -29,8 +30,8 @@ def scanned(text: str) -> tuple[str, int | None] | None:
     return (match[1], int(match[2]) if match[2] else None) if match else None
 
 
-def with_items(orders: Orders) -> Orders:
-    items = Item.objects.with_stages().order_by("position")
+def with_items(orders: Orders, in_brief: bool = False) -> Orders:
+    items = (Item.objects.in_brief() if in_brief else Item.objects.with_stages()).order_by("position")
     return orders.select_related("customer").prefetch_related(Prefetch("items", items))
 
 
@@ -62,6 +63,8 @@ def order_standing(order: Order, user: User) -> tuple[StrOrPromise, str]:
 def order_columns(user: User) -> list[Column]:
     """For rows `with_items`."""
 
+    standing = cache(lambda order: order_standing(order, user))
+
     def contents(order: Order) -> str:
         names = Counter(item.instrument.name for item in order.items.all())
         return ", ".join(f"{name} × {count}" for name, count in names.most_common(3)) + ", …" * (len(names) > 3)
@@ -81,7 +84,7 @@ def order_columns(user: User) -> list[Column]:
         Column(_("Date of receipt"), "received_on"),
         Column(_("Promised for"), promised),
         Column(_("Finished"), done),
-        Column(_("Status"), lambda row: order_standing(row, user)[0], badge=lambda row: order_standing(row, user)[1]),
+        Column(_("Status"), lambda row: standing(row)[0], badge=lambda row: standing(row)[1]),
     ]
 
 

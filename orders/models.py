@@ -119,10 +119,18 @@ _STAGE_OF_RECORD: dict[str, Stage] = {
 class Items(models.QuerySet["Item"]):
     def with_stages(self) -> "Items":
         """All that a stage follows from and a list shows, in one query."""
-        drafts = Record.objects.filter(amends=OuterRef("record")).exclude(state=State.CANCELLED)
         related = ("order__customer", "instrument", "technician", "record__technician", "record__certificate")
-        rows = self.select_related(*related, "hand_back").defer("record__cells")
-        return rows.annotate(is_being_amended=Exists(drafts))  # type: ignore[no-redef]
+        return self.select_related(*related).defer("record__cells")._with_amendments()
+
+    def in_brief(self) -> "Items":
+        """Only their stages, dates and instruments' names, for a list of many orders."""
+        own = ("order", "promised_on", "uncalibrated_reason", "hand_back", "instrument__name", "record__state")
+        rows = self.select_related("instrument", "record__certificate")
+        return rows.only(*own, "record__certificate__status", "record__certificate__file")._with_amendments()
+
+    def _with_amendments(self) -> "Items":
+        drafts = Record.objects.filter(amends=OuterRef("record")).exclude(state=State.CANCELLED)
+        return self.annotate(is_being_amended=Exists(drafts))  # type: ignore[no-redef]
 
     def in_house(self) -> "Items":
         return self.filter(hand_back=None)

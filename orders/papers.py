@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+import segno
 from django.conf import settings
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Laboratory
 from budgets.catalogue import current_versions
-from certificates.paper import qr_code
 from common.problems import not_one_of
 from orders.models import HandBack, Item, Order
 from orders.rows import KINDS
@@ -27,6 +27,12 @@ LABEL_SIZES = {
 ON_A_SHEET = 24
 
 
+def _qr_code(path: str) -> str:
+    """Drawn in lines: a label printer of 203 dpi would blur a picture of this size."""
+    code = segno.make_qr(settings.PUBLIC_URL + path, error="m", mask=2)
+    return str(code.svg_data_uri(border=0, omitsize=True))
+
+
 def _html(template: str, order: Order, **context: Any) -> str:
     return document_html(f"orders/{template}.html", {"order": order, "laboratory": Laboratory.current(), **context})
 
@@ -35,7 +41,7 @@ def order_pdf(order: Order) -> bytes:
     titles = {version.code: version.definition.title for version in current_versions()}
     items = order.items.with_stages().order_by("position")
     rows = [(item, titles[item.procedure], KINDS[item.kind]) for item in items]
-    qr = qr_code(settings.PUBLIC_URL + reverse("scan_label", args=[order.number]))
+    qr = _qr_code(reverse("scan_label", args=[order.number]))
     return render_pdf(_html("order_paper", order, rows=rows, qr=qr), "order")
 
 
@@ -43,7 +49,7 @@ def labels_pdf(order: Order, items: Sequence[Item], size: str = "a4", skip: int 
     """`skip` leaves the first places of a partly used A4 sheet empty."""
     if size not in LABEL_SIZES:
         raise not_one_of(size, LABEL_SIZES)
-    labels = [(item, qr_code(settings.PUBLIC_URL + item.get_absolute_url())) for item in items]
+    labels = [(item, _qr_code(item.get_absolute_url())) for item in items]
     skipped = range(skip % ON_A_SHEET if size == "a4" else 0)
     mark_length = {"40x30": 11, "50x30": 14, "60x40": 15}.get(size, 17)  # of a serial number, on one line
     html = _html("labels", order, labels=labels, size=size, skipped=skipped, mark_length=mark_length)

@@ -19,7 +19,7 @@ from records.many_forms import technicians
 from records.models import Record
 from tabular.times import parse_date
 
-MOST_ROWS = 500
+MOST_ROWS = 200
 COLUMNS = {
     "name": say("Instrument"),
     "model": say("Model"),

@@ -36,7 +36,7 @@ def order_panels(user: User) -> list[dict[str, Any]]:
 def _panels(user: User) -> Iterator[dict[str, Any]]:
     every_open = reverse("orders") + "?show=open"
     if user.has_role(Role.CUSTOMER):
-        orders = with_items(search_orders(user, show="open")).order_by("-id")
+        orders = with_items(search_orders(user, show="open"), in_brief=True).order_by("-id")
         yield _panel(_("Your orders"), orders, order_columns(user), reverse("orders"))
         return
     items, columns = Item.objects.with_stages().order_by("promised_on", "id"), work_columns(user)

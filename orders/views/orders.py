@@ -33,7 +33,7 @@ def orders(request: Request) -> HttpResponseBase:
     rows = search_orders(request.user, query, request.GET.get("show", ""))
     if customer := whole_number(request.GET.get("customer")):
         rows = rows.filter(Q(customer=customer) | Q(customer__merged_into=customer))
-    rows, columns = with_items(rows).order_by("-id"), order_columns(request.user)
+    rows, columns = with_items(rows, in_brief=True).order_by("-id"), order_columns(request.user)
     return list_page(request, _("Orders"), rows, columns, "orders/orders.html", shows=SHOWS, customer=customer)
 
 
