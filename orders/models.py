@@ -130,7 +130,7 @@ class Items(models.QuerySet["Item"]):
 
     def _with_amendments(self) -> "Items":
         drafts = Record.objects.filter(amends=OuterRef("record")).exclude(state=State.CANCELLED)
-        return self.annotate(is_being_amended=Exists(drafts))  # type: ignore[no-redef]
+        return self.annotate(is_being_amended=Exists(drafts))
 
     def in_house(self) -> "Items":
         return self.filter(hand_back=None)
