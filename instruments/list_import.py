@@ -72,11 +72,10 @@ class _Importer:
                 )
             if line.outcome != "error" and self._serial_is_whole(line):
                 data = typed | {"customer": customer and customer.pk, "interval_months": self._months(line)}
-                known = Instrument.objects.filter(
-                    customer=customer, model=typed.get("model"), serial=typed.get("serial")
-                )
+                marks = (typed.get(key, "") for key in ("model", "serial", "asset_number"))
+                known = Instrument.objects.known_as(customer, *marks)
                 if line.outcome != "error":
-                    self.duplicates.hint(line, self._add(line, InstrumentForm, data, known.first()))
+                    self.duplicates.hint(line, self._add(line, InstrumentForm, data, known))
 
     def _months(self, line: Line) -> str:
         if (text := line.typed.get("interval_months", "")) in ("", *_NOTHING):

@@ -9,8 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
-from budgets.catalogue import current_versions
+from budgets.catalogue import current_versions, offered_versions
 from budgets.engine.gum.decisions import RULES
+from budgets.models import ProcedureVersion
 from instruments.models import Customer
 from orders.models import HandBack, Item, Order
 from orders.papers import LABEL_SIZES, ON_A_SHEET
@@ -24,8 +25,8 @@ REQUESTS = [
 ]  # fmt: skip
 
 
-def _procedures() -> list[tuple[str, str]]:
-    return [(version.code, version.title) for version in current_versions()]
+def _choices(versions: list[ProcedureVersion]) -> list[tuple[str, str]]:
+    return [(version.code, version.title) for version in versions]
 
 
 class PrintedForm(EditForm):
@@ -83,7 +84,7 @@ class DefaultsForm(forms.Form):
 
     prefix = "every"
     procedure = forms.ChoiceField(
-        label=_("Procedure"), required=False, choices=lambda: [("", _("As last time")), *_procedures()]
+        label=_("Procedure"), required=False, choices=lambda: [("", _("As last time")), *_choices(offered_versions())]
     )
     kind = forms.ChoiceField(label=_("Service"), required=False, choices=Item.Kind.choices)
     technician = forms.ModelChoiceField(User.objects.none(), label=_("Technician"), required=False)
@@ -97,7 +98,7 @@ class DefaultsForm(forms.Form):
 
 
 class ItemForm(PrintedForm):
-    procedure = forms.ChoiceField(label=_("Procedure"), choices=_procedures)
+    procedure = forms.ChoiceField(label=_("Procedure"), choices=lambda: _choices(current_versions()))
     reason = reason_field()
 
     class Meta:

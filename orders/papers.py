@@ -12,8 +12,8 @@ from accounts.models import Laboratory
 from budgets.catalogue import current_versions
 from common.problems import not_one_of
 from orders.models import HandBack, Item, Order
-from orders.rows import KINDS
 from printing.pdf import document_html, render_pdf
+from records.sheet.kinds import KINDS
 
 # static/print/order-labels.css has a page for each.
 LABEL_SIZES = {

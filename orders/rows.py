@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from accounts.models import User
-from budgets.catalogue import current_versions
+from budgets.catalogue import offered_versions
 from budgets.models import ProcedureVersion
 from common.numbers import fold
 from common.problems import InputError, Problem, Refusal
@@ -17,6 +17,7 @@ from orders.models import Item, Order
 from printing.fonts import no_glyphs, unprintable
 from records.many_forms import technicians
 from records.models import Record
+from records.sheet.kinds import KINDS
 from tabular.times import parse_date
 
 MOST_ROWS = 200
@@ -36,7 +37,6 @@ COLUMNS = {
 }
 OF_INSTRUMENT = ("name", "model", "serial", "maker", "asset_number")
 OF_ITEM = ("range", "condition", "accessories")
-KINDS = {"calibration": say("Calibration"), "verification": say("Verification")}
 
 Row = Mapping[str, Any]  # texts by column. `instrument` and `technician` may be the rows themselves
 
@@ -72,7 +72,7 @@ class _Reader:
     def __post_init__(self) -> None:
         self.problems: list[Problem] = []
         self.versions = {
-            one: (one.code, one.definition.title.zh, one.definition.title.en) for one in current_versions()
+            one: (one.code, one.definition.title.zh, one.definition.title.en) for one in offered_versions()
         }
         self.people = {one: (one.username, one.name) for one in technicians()}
         self.seen: dict[object, int] = {}

@@ -12,10 +12,11 @@ from budgets.models import ProcedureVersion
 from common.problems import InputError, Refusal
 from common.text import Text, say
 from orders.models import Item, Order, Stage
-from orders.rows import KINDS, require_fit
+from orders.rows import require_fit
 from records.entry import alike, editing, set_ups
 from records.models import Addressee, Record
 from records.review import workflow
+from records.sheet.kinds import KINDS
 
 OPENABLE = (Stage.RECEIVED, Stage.WITHDRAWN)
 
@@ -67,14 +68,19 @@ def groups(order: Order) -> Iterator[Group]:
         yield from (Group(part, version, offers) for part in parts.values())
 
 
-def requested_cells(item: Item) -> dict[str, str]:
+def _requested_cells(item: Item, version: ProcedureVersion) -> dict[str, str]:
     order = item.order
-    return {
+    cells = {
         "header.received_on": order.received_on.isoformat(),
         "header.place": order.place or Laboratory.current().name,
-        **({"decision_rule": order.decision_rule} if order.decision_rule else {}),
-        **({"kind": item.kind} if item.kind == Item.Kind.VERIFICATION else {}),
     }
+    if order.decision_rule:
+        cells["decision_rule"] = order.decision_rule
+    if item.kind == Item.Kind.VERIFICATION and (verification := version.definition.verification):
+        cells["kind"] = item.kind
+        if order.interval_months and order.interval_months < verification.months:
+            cells["months"] = str(order.interval_months)
+    return cells
 
 
 def open_records(actor: User, items: Sequence[Item], like: Record | None = None) -> list[Item]:
@@ -91,7 +97,7 @@ def open_records(actor: User, items: Sequence[Item], like: Record | None = None)
             text = say("Record {number} is of another model or procedure.", number=like.number)
             raise Refusal(text, path="like")
         require_fit(version, first.kind)
-        set_up, requested = set_ups.lent_by(like, version) if like else None, requested_cells(first)
+        set_up, requested = set_ups.lent_by(like, version) if like else None, _requested_cells(first, version)
         records = [alike.unsaved_with(actor, item.instrument, version, set_up) for item in items]
         for record in records:
             editing.preset(record, requested)

@@ -10,15 +10,16 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow
 from accounts.models import KEEPERS
-from budgets.catalogue import current_versions
+from budgets.catalogue import offered_versions
 from common.problems import InputError, Problem, Refusal
 from instruments.list_columns import NAMES
 from instruments.models import NO_SERIAL, Instrument
 from orders import receiving
 from orders.forms import ChangeOrderForm, DefaultsForm, ItemForm, OrderForm
 from orders.models import Item, Order
-from orders.rows import COLUMNS, KINDS, MOST_ROWS
+from orders.rows import COLUMNS, MOST_ROWS
 from records.many_forms import technicians
+from records.sheet.kinds import KINDS
 from web.forms import local, named, posted, refusals_on
 from web.pages import containing, form_page, whole_number
 
@@ -59,7 +60,7 @@ def receive(request: Request) -> HttpResponse:
         for index, row in enumerate(rows or [{}] * SPARE_ROWS)
     ]
     suggestions = {
-        "procedure": [version.title for version in current_versions()],
+        "procedure": [version.title for version in offered_versions()],
         "technician": [person.name for person in technicians()],
         "kind": [local(text) for text in KINDS.values()],
     }

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from accounts import audit
 from accounts.models import AuditEntry, Role, User
+from budgets.engine.procedures.language import Procedure
 from budgets.engine.sheets.paths import CellPath
 from budgets.models import ProcedureVersion
 from common.problems import Refusal
@@ -46,13 +47,19 @@ def carry(actor: User, source: Record) -> None:
                 _write(actor, target, source, _unasked(target, shared))
 
 
-def _agrees(own: Mapping[str, str], shared: Mapping[str, str]) -> bool:
+def _agrees(procedure: Procedure, own: Mapping[str, str], shared: Mapping[str, str]) -> bool:
     """Whether all that a draft says of the instrument and its points is also on the source."""
-    return all(
-        shared.get(path) == own[path]
+    said = [
+        path
         for path in map(CellPath, own)
         if path.area in ("instrument", "layout") or (path.field and path.last != "kept")
-    )
+    ]
+    # Once the instrument is described, a blank that has a default says something too, such as a range's unit.
+    defaults = {
+        f"instrument.{name}": str(x.default) for name, x in procedure.instrument.items() if x.default is not None
+    }
+    implied = defaults if any(path.area == "instrument" for path in said) else {}
+    return all(shared.get(path, defaults.get(path)) == own.get(path, defaults.get(path)) for path in (*said, *implied))
 
 
 def _unasked(target: Record, shared: Mapping[str, str]) -> dict[str, str]:
@@ -65,9 +72,9 @@ def _unasked(target: Record, shared: Mapping[str, str]) -> dict[str, str]:
         CellPath(path).area != "prechecks" and not lots.is_room(path) for path in typed
     )
     cells = {}
-    if is_untouched and (is_bare or _agrees(own, shared)):
+    if is_untouched and (is_bare or _agrees(procedure, own, shared)):
         cells = dict.fromkeys(own, "") | dict(shared)
-    elif _agrees(own, shared):
+    elif _agrees(procedure, own, shared):
         cells = {
             path: shared[path]
             for path in map(CellPath, shared)

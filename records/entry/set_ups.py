@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from django.db.models import QuerySet
 
-from budgets.engine.procedures.language import Procedure
+from budgets.engine.procedures.language import Procedure, Section
 from budgets.engine.sheets.paths import CellPath
 from budgets.models import ProcedureVersion
 from common.notation import as_typed
-from instruments.models import Instrument
+from instruments.models import Instrument, Standard
 from records.models import Record, State
 from records.sheet.cells import SPECIFICATION, Addresses, CellIndex, Cells
 from web.forms import local
@@ -40,13 +40,12 @@ def set_up_in(procedure: Procedure, cells: Cells) -> dict[str, str]:
 
 
 def _identity(procedure: Procedure, set_up: Cells) -> tuple[object, ...]:
-    """What tells two set-ups apart. Another standard or kept study does not, nor do the ids of the points."""
+    """What tells two set-ups apart. A point's own weights or blocks do; the reference and a kept study do not."""
     index = CellIndex(set_up)
     head = sorted(pair for pair in index.head.items() if CellPath(pair[0]).area in ("instrument", "layout"))
     points = [
-        (name, *sorted(pair for pair in index.within(f"sections.{name}.{point}").items() if pair[0] in typed))
+        (name, *sorted(pair for pair in index.within(f"sections.{name}.{point}").items() if pair[0] in section.fields))
         for name, section in procedure.sections.items()
-        if (typed := {key for key, spec in section.fields.items() if spec.kind != "standard"})
         for point in index.point_ids(name)
     ]
     return *head, *(point for point in points if len(point) > 1)
@@ -65,10 +64,24 @@ def _words(procedure: Procedure, set_up: Cells) -> Iterator[str]:
             value = local(address.choices[text]) if text in address.choices else as_typed(text)
             yield f"{local(address.label)} {value} {address.unit}".strip()
     for name, section in procedure.sections.items():
-        points = (addresses.index.within(f"sections.{name}.{point}") for point in addresses.index.point_ids(name))
-        headings = ("→".join(as_typed(point[key]) for key in section.heading if key in point) for point in points)
-        if listed := ", ".join(filter(None, headings)):
+        points = [addresses.index.within(f"sections.{name}.{point}") for point in addresses.index.point_ids(name)]
+        if listed := "; ".join(_columns(section, points)):
             yield f"{local(section.title)} ({listed})"
+
+
+def _columns(section: Section, points: list[Mapping[str, str]]) -> Iterator[str]:
+    """The points by their headings, then the values that each further field takes."""
+    headings = ("→".join(as_typed(point[key]) for key in section.heading if key in point) for point in points)
+    if listed := ", ".join(filter(None, headings)):
+        yield listed
+    for key, spec in section.fields.items():
+        texts = list(dict.fromkeys(point[key] for point in points if key in point))
+        if spec.kind == "standard":
+            known = Standard.objects.in_bulk({int(pk) for text in texts for pk in text.split()})
+            names = {str(pk): f"{one.nominal} {one.unit}" if one.nominal else one.name for pk, one in known.items()}
+            texts = ["+".join(names.get(pk, pk) for pk in text.split()) for text in texts]
+        if texts and spec.kind != "study" and key not in section.heading:
+            yield f"{local(spec.label)} {', '.join(texts)}"
 
 
 @dataclass

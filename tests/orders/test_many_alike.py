@@ -6,9 +6,10 @@ import pytest
 from django.utils import timezone
 
 from certificates.verification import faults
+from instruments.models import Standard
 from orders import handing_back, work
 from orders.models import HandBack
-from records.entry import editing, undoing
+from records.entry import editing, set_ups, undoing
 from records.models import Record
 from records.review.snapshots import corrections
 from tests.orders.support import ROOM, calibrate, day, gauge, items, opened, readings, receive, set_up
@@ -135,3 +136,33 @@ def test_one_reading_or_a_late_undo_is_a_correction(lab, plate, monkeypatch, pat
     monkeypatch.setattr(timezone, "now", lambda: later)
     lab.type(plate, before)
     assert len(corrections(plate)) == 2 * len(paths)
+
+
+def test_a_verification_of_dial_gauges(lab):
+    lab.authorise_verification()
+    rows = [gauge(serial, procedure="pressure-gauge", kind="检定") for serial in "123"]
+    first, second, third = opened(lab, receive(lab, *rows, interval_months=3))
+    typed = {path: text for path, text in lab.draft("pressure-gauge", "dial").cells.items() if path != "kind"}
+    lab.type(third, {"instrument.upper": "1.6"})
+    lab.type(first, typed | {"instrument.lower": "-0.1"})
+    advance(lab, first, "submit")
+    assert (cells(second)["instrument.lower"], cells(third).get("instrument.lower")) == ("-0.1", None)
+    own = {
+        path: text for path, text in typed.items() if any(word in path for word in ("rising", "falling", "prechecks"))
+    }
+    assert first.cells.keys() - cells(second).keys() == own.keys()
+    second.refresh_from_db()
+    lab.type(second, own)
+    certificate = advance(lab, second, "submit approve").certificate
+    assert certificate.kind == "verification"
+    assert 88 <= (certificate.valid_until - certificate.calibrated_on).days <= 92
+
+
+def test_set_ups_whose_points_are_gauge_blocks_are_told_apart(lab):
+    long, short = (lab.draft("caliper", "caliper") for _ in range(2))
+    picked = next(path for path in short.cells if path.endswith(".standard"))
+    block = Standard.objects.create(name="量块", serial="B-50", unit="mm", nominal="51.2")
+    lab.type(short, {picked: str(block.pk)})
+    Record.objects.update(state="submitted")
+    offers = set_ups.offers([long.instrument], lab.versions)
+    assert [(offer.record, "51.2 mm" in offer.summary) for offer in offers] == [(short, True), (long, False)]

@@ -5,6 +5,8 @@ from django.db import connection
 
 from certificates.verification import faults
 from common.problems import InputError
+from instruments.list_import import import_listing
+from instruments.list_reading import read_listing
 from instruments.models import Instrument
 from orders.models import Item, Order
 from orders.rows import COLUMNS
@@ -68,6 +70,10 @@ def test_instruments_without_a_serial_number_are_told_apart_by_asset_number(lab,
     assert as_("technician").post("/instruments/new/", new | {"asset_number": "A-3"}).status_code == 302
     assert "Give each its asset" in text_of(as_("technician").post("/instruments/new/", new | {"asset_number": "A-1"}))
     opened(lab, order)
+    listed = "".join(f"{order.customer},压力表,Y-100,/,示例仪表厂,{asset}\n" for asset in ("A-1", "A-4", "A-5"))
+    listing = read_listing("instruments", f"客户,名称,型号,出厂编号,厂家,资产编号\n{listed}".encode())
+    import_listing(lab.technician, "instruments", listing, commit=True)
+    assert [line.outcome for line in listing.lines] == ["known", "new", "new"]
     assert list(faults()) == []
 
 
