@@ -39,6 +39,10 @@ QUEUE_COLUMNS = [
 ]
 
 
+_ACCREDITATION = {"whole": _("Inside the scope"), "part": _("Partly inside the scope"), "none": _("No mark")}
+ACCREDITATION_COLUMN = Column(_("Accreditation"), lambda row: _ACCREDITATION.get(row.accreditation, ""))
+
+
 def waiting_for(user: User) -> QuerySet[Record]:
     waiting = Record.objects.filter(state__in=workflow.states_to_sign(user)).exclude(technician=user)
     return with_names(waiting).order_by("id")

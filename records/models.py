@@ -57,6 +57,7 @@ class Record(models.Model):
     snapshot = models.ForeignKey("Snapshot", models.PROTECT, null=True, related_name="+", db_index=False)
     # From the snapshot, so that the review queue can show them without opening it.
     verdict = models.CharField(max_length=10, blank=True)
+    accreditation = models.CharField(max_length=5, blank=True)  # blank where the laboratory has none
     hint_count = models.PositiveIntegerField(default=0)
     returned_reason = models.TextField(blank=True)
     amends = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")

@@ -22,7 +22,7 @@ def accreditation_notice(record: Record) -> dict[str, Any]:
     """Whether its certificate will carry the mark."""
     content = content_of(record)
     document = document_of(record, content)
-    return {"standing": document.accreditation, "is_accredited": content.mark or content.laboratory.accreditation}
+    return {"standing": document.accreditation, "is_accredited": content.claims_accreditation}
 
 
 @register.inclusion_tag("certificates/scope_notice.html")

@@ -105,8 +105,8 @@ def _mark_scope(content: Content, procedure: Procedure, sections: list[Section])
     if content.scope is None:
         return True
     inside = accredited_keys(procedure, content.typed_sheet, content.outcome, content.scope)
-    has_credentials = content.mark or content.laboratory.accreditation
-    if not has_credentials or not any(result.key in inside for own in sections for result in own.shown_results):
+    shown = {result.key for own in sections for result in own.shown_results}
+    if not (content.claims_accreditation and inside & shown):
         return False
     for result in (result for own in sections for point in (*own.points, *own.overall) for result in point.results):
         result.is_outside_scope = result.key not in inside

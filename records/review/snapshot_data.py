@@ -95,3 +95,8 @@ class Content(BaseModel):
         if self.document is None or self.document.verification is None:
             return "calibration", None
         return self.document.kind, self.document.verification.valid_until
+
+    @property
+    def claims_accreditation(self) -> bool:
+        """Whether the laboratory has one, whatever its scope."""
+        return bool(self.mark or self.laboratory.accreditation)

@@ -26,7 +26,10 @@ from records.sheet.evaluation import Evaluation, evaluate
 approved = Signal()
 
 T = TypeVar("T")
-_STANDING = ["state", "revision", "snapshot", "technician", "contributors", "verdict", "hint_count", "returned_reason"]
+_STANDING = [
+    "state", "revision", "snapshot", "technician", "contributors", "verdict", "accreditation", "hint_count",
+    "returned_reason",
+]  # fmt: skip
 
 
 def _require_state(record: Record, states: Collection[State]) -> None:
@@ -101,6 +104,7 @@ def submit(actor: User, record: Record, revision: int | None = None) -> None:
         content.document = document_of(record, content)
         hints = [*evaluation.all_problems(), *review_hints(record, sheet, content.outcome)]
         record.verdict, record.hint_count = content.outcome.verdict or "", len(distinct(hints))
+        record.accreditation = content.document.accreditation if content.claims_accreditation else ""
         data, series = content.model_dump_json(), series_hashes(record.procedure.definition, sheet)
         snapshot = Snapshot(record=record, data=data, sha256=digest(data))
         return _Frozen(snapshot, [standard.id for standard in content.standards], set(series.values()))

@@ -14,7 +14,7 @@ from common.problems import InputError, Refusal
 from records.entry.charts import channel_charts
 from records.entry.live_results import listed
 from records.forms import PasswordForm
-from records.listing import QUEUE_COLUMNS, waiting_for
+from records.listing import ACCREDITATION_COLUMN, QUEUE_COLUMNS, waiting_for
 from records.models import Record, State
 from records.printouts.pdfs import page_context, read_only_form
 from records.review import workflow
@@ -44,7 +44,8 @@ def queue(request: Request) -> HttpResponseBase:
             return redirect("queue")
     rows = waiting_for(request.user).select_related("snapshot").defer("snapshot__data")
     context = {"form": form, "chosen": [whole_number(pk) for pk in chosen], "sign_label": _sign_label(request.user)}
-    return list_page(request, _("Review queue"), rows, QUEUE_COLUMNS, "records/queue.html", **context)
+    columns = [*QUEUE_COLUMNS, *([ACCREDITATION_COLUMN] if rows.exclude(accreditation="").exists() else [])]
+    return list_page(request, _("Review queue"), rows, columns, "records/queue.html", **context)
 
 
 def _sign_many(request: Request, hashes: dict[str, str]) -> None:

@@ -55,6 +55,7 @@ def test_each_result_outside_it_is_marked(lab, gauge, enter, as_):
     as_("manager").post("/laboratory/accreditation/", {"new_mark": upload("mark.png", pictures.logo())})
     advance(lab, gauge, "submit")
     assert "marked with △" in review(as_, gauge)
+    assert "Partly inside the scope" in text_of(as_("signatory").get("/review/"))
     certificate = advance(lab, gauge, "approve issue").certificate
     pages = pdf_pages(certificate.file.read())
     assert certificate.snapshot.content.document.mark
