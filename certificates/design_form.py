@@ -1,5 +1,6 @@
 """A manager's choices for the laboratory's certificates. All of it is plain text."""
 
+import re
 from typing import Any
 
 from django import forms
@@ -99,6 +100,8 @@ class DesignForm(forms.Form):
                 limits = {"chinese": LONGEST_CHINESE, "english": LONGEST_ENGLISH}
                 text = _("The cover has room for %(chinese)s Chinese and %(english)s English characters here.")
                 self.add_error(f"word_{name}", text % limits)
+            elif re.search(r"检\s*定|檢\s*定|verif", f"{word.zh} {word.en}", re.IGNORECASE):
+                self.add_error(f"word_{name}", _("A calibration certificate must not pass for a verification's."))
         return super().clean()
 
     def design(self) -> Design:

@@ -87,9 +87,9 @@ def as_found(calibration: Calibration, unit: str, preferred: Use) -> Figures:
 def shared_figures(parts: Sequence[Figures]) -> Figures:
     """What weights used together have besides `combined`: the sums of MPE and drift, and the properties of them all."""
     sums = {
-        key: plain(sum((Decimal(part[key]) for part in parts), Decimal(0)))
-        for key in ("mpe", "drift")
-        if all(key in part for part in parts)
+        key: plain(sum((Decimal(part.get(key, 0)) for part in parts), Decimal(0)))
+        for key, among in (("mpe", all), ("drift", any))  # a new piece has no drift yet, and the others keep theirs
+        if among(key in part for part in parts)
     }
     own = [part.get("properties", {}) for part in parts]
     alike = {name: stated for name, stated in own[0].items() if all(other.get(name) == stated for other in own)}

@@ -37,6 +37,14 @@ def _pieces(name: str, serial: str) -> list[Standard]:
     return list(Standard.objects.filter(name=name, serial=serial).exclude(nominal="").order_by("id"))
 
 
+def require_same_set(facts: dict[str, Any]) -> None:
+    """Before a set is entered as new: pieces that are registered already would keep their own facts."""
+    for piece in _pieces(facts["name"], facts["serial"]):
+        if any(getattr(piece, name) != fact for name, fact in facts.items()):
+            text = say("{name} is already registered with other facts. Edit it, or open its set.", name=piece)
+            raise Refusal(text, "repeated")
+
+
 def calibrate_set(
     actor: User, facts: dict[str, Any], certificate: dict[str, Any], pieces: Sequence[Piece]
 ) -> list[Standard]:

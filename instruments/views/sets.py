@@ -28,7 +28,8 @@ def calibrate_set(request: Request, pk: int | None = None) -> HttpResponse:
     forms = [certificate] if piece else [SetForm(**posted(request)), certificate]
     if all(form.is_valid() for form in forms):
         with refusals_on(certificate):
-            facts = facts or forms[0].cleaned_data
+            if piece is None:
+                sets.require_same_set(facts := forms[0].cleaned_data)
             saved = sets.calibrate_set(request.user, facts, certificate.certificate, certificate.cleaned_data["pieces"])
             messages.success(request, _("Saved."))
             return redirect(saved[0])

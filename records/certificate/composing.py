@@ -102,8 +102,8 @@ def compose(content: Content, procedure: Procedure) -> CertificateDocument:
 
 def _mark_scope(content: Content, procedure: Procedure, sections: list[Section]) -> bool:
     """Whether the certificate carries the accreditation. If so, each result outside the scope is marked."""
-    if content.scope is None:
-        return True
+    if content.scope is None or content.outcome.kind == "verification":  # that rests on the authorisation
+        return content.outcome.kind == "calibration"
     inside = accredited_keys(procedure, content.typed_sheet, content.outcome, content.scope)
     shown = {result.key for own in sections for result in own.shown_results}
     if not (content.claims_accreditation and inside & shown):

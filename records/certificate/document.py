@@ -224,6 +224,11 @@ class Section(BaseModel):
     listings: list[Listing] = []
 
     @property
+    def is_partly_outside_scope(self) -> bool:
+        """Its sentences and generated tables rest on all its results."""
+        return any(result.is_outside_scope for result in self.shown_results)
+
+    @property
     def charted(self) -> StatedResult | None:
         """Any one of the results on its chart, for their name and unit."""
         results = (result for point in self.points for result in point.results)

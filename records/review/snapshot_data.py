@@ -98,5 +98,5 @@ class Content(BaseModel):
 
     @property
     def claims_accreditation(self) -> bool:
-        """Whether the laboratory has one, whatever its scope."""
-        return bool(self.mark or self.laboratory.accreditation)
+        """Whether the laboratory has one for this kind of work, whatever its scope."""
+        return self.outcome.kind == "calibration" and bool(self.mark or self.laboratory.accreditation)

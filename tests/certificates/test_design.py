@@ -45,6 +45,7 @@ def test_the_preview_saves_nothing_and_names_a_fault(lab, as_):
     assert "本所" in text_of(manager.post("/laboratory/design/preview/", CHOICES | {"cover_note": "本所"}))
     assert "too light" in text_of(manager.post("/laboratory/design/preview/", CHOICES | {"colour": "#ffff00"}))
     assert manager.post("/laboratory/design/preview/", CHOICES | {"colour": "red;}"}).context["form"].errors
+    assert "must not pass for" in text_of(manager.post("/laboratory/design/", CHOICES | {"word_title": "检定证书"}))
     assert current_design() == Design()
 
 

@@ -30,6 +30,9 @@ def test_a_set_is_entered_and_calibrated_again_as_one(lab, as_):
     assert "already has this certificate" in text_of(as_("technician").post(again, SET | pieces(*TWENTIES)))
     as_("technician").post(again, SET | {"number": "C-2", "calibrated_on": "2026-06-01"} | pieces(*TWENTIES))
     assert [one.calibrations.count() for one in both] == [2, 2]
+    other = SET | {"number": "C-3", "accuracy_class": "F1"} | pieces(*TWENTIES)
+    assert "with other facts" in text_of(as_("technician").post("/standards/new-set/", other))
+    assert shared_figures([parts[0] | {"drift": "0.001"}, parts[1]])["drift"] == "0.001"
     assert list(faults()) == []
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from budgets.engine.procedures.examples import sheet_of
 from budgets.engine.procedures.loading import shipped, shipped_sources
+from budgets.engine.sheets.accredited import ScopeRow
 from certificates.dcc import dcc_xml
 from certificates.set_rows import with_sets_joined
 from records.certificate.changes import differences
@@ -117,3 +118,15 @@ def test_the_pieces_of_a_set_take_one_row():
     assert (row.range, row.accuracy) == ("500 mg～1 kg", "E2; U = 0.008 mg～0.0005 g (k = 2)")
     standards[0].certificate = "another"
     assert len(with_sets_joined(standards)) == 3
+
+
+def test_what_is_read_from_a_fit_is_marked_outside_the_scope():
+    def marked(code, example, high):
+        own = paper(code, example)
+        own.content.scope = [ScopeRow(item="*", low="-1", high=high, point_unit="℃")]
+        own.content.laboratory.accreditation = "L1"
+        return own
+
+    (section,) = marked("thermometer", 1, "27").document.sections
+    assert [result.name for result in section.shown_results if result.is_outside_scope] == ["predicted"]
+    assert_prints(pdf_pages(marked("pt100", 0, "30").pdf()), "Table from the fit △")

@@ -9,7 +9,16 @@ from typing import Any
 from budgets.engine.formulas import model, reference, tables
 from budgets.engine.formulas.functions import FUNCTIONS as FUNCTIONS
 from budgets.engine.formulas.functions import Function, as_standard, define, on_numbers
-from budgets.engine.formulas.values import Absent, OwnCall, ResultValue, as_number, as_series, each, present
+from budgets.engine.formulas.values import (
+    Absent,
+    OwnCall,
+    ResultValue,
+    as_number,
+    as_series,
+    each,
+    paired_points,
+    present,
+)
 from budgets.engine.gum import fits, uncertainty
 from budgets.engine.gum.standard import SpecifiedRange
 from budgets.engine.gum.uncertainty import Uncertainty
@@ -31,6 +40,7 @@ def _convert(x: Any, source: Any, target: Any, is_difference: bool) -> Any:
 
 
 def _fit(lowest_power: int, xs: Any, ys: Any, degree: Any, us: Any = None) -> fits.Fit:
+    paired_points(xs, ys, us)
     powers = range(lowest_power, max(int(as_number(degree)), lowest_power) + 1)
     return fits.fit(as_series(xs), as_series(ys), powers, None if us is None else as_series(us))
 

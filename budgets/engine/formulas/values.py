@@ -29,6 +29,22 @@ class Series(list[Fraction]):
         self.typed, self.path, self.table = typed, path, table
 
 
+class OfSomePoints(list[Any]):
+    """A series over those `points` of a section that have the figure."""
+
+    def __init__(self, figures: Iterable[Any], points: tuple[int, ...]) -> None:
+        super().__init__(figures)
+        self.points = points
+
+
+def paired_points(*series: Any) -> tuple[int, ...] | None:
+    """Raises Refusal where series of one length come from different points."""
+    found = {one.points for one in series if isinstance(one, OfSomePoints)}
+    if len(found) > 1:
+        raise Refusal(say("These figures are blank at different points, so they cannot be paired."), "uneven")
+    return found.pop() if found else None
+
+
 @dataclass(frozen=True)
 class Absent:
     """Something that the sheet leaves out. `given()` may ask after it; any other use is an error."""
@@ -183,7 +199,8 @@ def each(function: Callable[..., Any], *arguments: Any) -> Any:
             raise Refusal(say("These series must be equally long; they have {counts}.", counts=counts), "uneven", path)
         columns = [a if isinstance(a, list) else [a] * count for a in arguments]
         nested = any(isinstance(item, list | dict) for series in lists for item in series[:1])
-        return [each(function, *row) if nested else function(*row) for row in zip(*columns, strict=True)]
+        figures = [each(function, *row) if nested else function(*row) for row in zip(*columns, strict=True)]
+        return OfSomePoints(figures, points) if (points := paired_points(*lists)) else figures
     return function(*arguments)
 
 

@@ -209,6 +209,7 @@ class ResultSpec(Strict):
     limit: Annotated[Node | Bounds, PlainValidator(_limit)] | None = None
     limit_when: Formula | None = None
     each: Name | None = None
+    at: Formula | None = None
     rounding: Rounding | None = None
     coverage: Coverage | None = None
     decimals: Decimals | None = None

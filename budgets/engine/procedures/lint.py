@@ -224,9 +224,10 @@ class _Linter:
 
     def result(self, result: ResultSpec, section: Section, local: set[str], path: str) -> Found:
         yield from self.unit(result.unit, path)
-        if result.is_whole_section and section.varies_by_point(result.unit):
+        source = section.results.get(result.largest or "", result)
+        if result.is_whole_section and section.varies_by_point(result.unit + source.unit):
             yield _fault(say("A result of the whole section cannot take its unit from a point."), f"{path}.unit")
-        formulas = {key: getattr(result, key) for key in ("when", "value", "limit_when", "relative_to")}
+        formulas = {key: getattr(result, key) for key in ("when", "value", "limit_when", "relative_to", "at")}
         for key, formula in (formulas | result.limits).items():
             yield from self.formula(formula, local, f"{path}.{key}")
         yield from _references([result.each] if result.each else [], dict(section.of_kind("channels")), f"{path}.each")

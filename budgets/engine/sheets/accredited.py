@@ -31,11 +31,13 @@ def accredited_keys(procedure: Procedure, sheet: Sheet, outcome: Outcome, rows: 
     def is_inside(result: Result) -> bool:
         own = [row for row in rows if row.item in (EVERY_ITEM, f"{result.section}.{result.item}")]
         own = [row for row in own if not row.unit or find_conversion(row.unit, result.unit)]
-        points = range(len(outcome.figures[result.section])) if result.point is None else [result.point]
-        return all(any(covers(row, result.section, index) for row in own) for index in points)
+        figures = outcome.figures[result.section]
+        places = [(index, point.at) for index, point in enumerate(figures) if result.point in (None, index)]
+        places += [] if result.at is None else [(result.point or 0, result.at)]
+        return all(any(covers(row, result.section, *place) for row in own) for place in places)
 
-    def covers(row: ScopeRow, section: str, index: int) -> bool:
-        declared, at = point_unit(procedure, section), outcome.figures[section][index].at
+    def covers(row: ScopeRow, section: str, index: int, at: float | None) -> bool:
+        declared = point_unit(procedure, section)
         if not (row.low or row.high or row.point_unit):
             return True
         if at is None or not (row.point_unit or is_fixed(declared)):

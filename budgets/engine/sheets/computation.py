@@ -17,7 +17,7 @@ from budgets.engine.sheets.results import Settings, compute_result, exact_value
 from budgets.engine.sheets.scope import Notes, PointScope, Scope, SectionScope, SheetScope
 from budgets.engine.sheets.sheet import Sheet
 from budgets.engine.sheets.texts import section_texts
-from budgets.engine.sheets.verdict import conclude_verification, drop_what_is_undone, sheet_verdict
+from budgets.engine.sheets.verdict import conclude_verification, rule_of, sheet_verdict, without_what_is_undone
 from common.problems import InputError, Problem, Refusal
 from common.schema import validate
 from common.text import say
@@ -96,7 +96,7 @@ class Computation:
     def _shared(self, sheet: Sheet) -> list[object]:
         """All that any point may depend on."""
         room = sheet.environment if self._dependence.reads_the_room else sheet.environment is None
-        apart = ("sections", "kind", "months", "prechecks", "environment", "environment_limits")
+        apart = ("sections", "months", "prechecks", "environment", "environment_limits")
         return [
             room,
             sheet.sections.keys() - self.procedure.sections.keys(),
@@ -105,7 +105,7 @@ class Computation:
 
     def _outcome(self, scope: SheetScope) -> Outcome:
         procedure, sheet = self.procedure, scope.sheet
-        settings = Settings(sheet.decision_rule or procedure.decision_rule, _rounding_overrides(scope))
+        settings = Settings(rule_of(scope), _rounding_overrides(scope))
         scope.settings = settings
         scope.forget_sections()
         for name in procedure.sections:
@@ -154,7 +154,7 @@ class Computation:
             for key, spec in section.of_kind("channels")
         }
         if sheet.ends_early:
-            drop_what_is_undone(scope)
+            results = without_what_is_undone(scope, results)
         verdict = sheet_verdict(scope, results)
         conclusion = conclude_verification(scope, settings.rule, verdict)
         return Outcome(

@@ -29,6 +29,7 @@ class Result(Budget):
     label: Text
     kind: str
     channel: str | None = None
+    at: float | None = None  # where it holds, if not at its points
     words: Text | None = None  # of the kinds `check` and `text`, which have no figure
     limit: float | None = None
     # In place of `limit`, where that is not the same on both sides.

@@ -152,6 +152,7 @@ def _unjudged(scope: Scope, name: str, settings: Settings, earlier: list[Result]
 
     budget.symbol, budget.unit = spec.symbol, unit
     result = Result(**dict(budget), **extras, **place, kind=spec.kind)
+    result.at = float(scope.number(spec.at)) if spec.at else None
     if spec.relative_to and result.u is not None:
         base = abs(scope.number(spec.relative_to))
         if base or not spec.print_relative:  # a point at zero has no relative U

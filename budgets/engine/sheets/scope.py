@@ -11,7 +11,7 @@ from budgets.engine.formulas.interpreter import Interpreter
 from budgets.engine.formulas.model import unknown_name
 from budgets.engine.formulas.parsing import Node
 from budgets.engine.formulas.tables import table_of
-from budgets.engine.formulas.values import Absent, Group, Skipped, Table, as_number, present
+from budgets.engine.formulas.values import Absent, Group, OfSomePoints, Skipped, Table, as_number, present
 from budgets.engine.procedures.language import (
     MAX_READINGS,
     POINT_KEYS,
@@ -353,4 +353,10 @@ class SectionScope(Scope):
         if self.section.is_whole(name):
             return self.worked_out(name)
         values = [point.lookup(name) for point in self.points]
-        return [value for value in values if not isinstance(value, Absent)] or values[0]
+        if self.section.unit_fields and len({p.unit(label_of(self.section, name)[1]) for p in self.points}) > 1:
+            text = say("“{name}” has different units at different points. Convert it to one in a value.", name=name)
+            raise Refusal(text, "unit")
+        given = {index: value for index, value in enumerate(values) if not isinstance(value, Absent)}
+        if len(given) == len(values):
+            return values
+        return OfSomePoints(given.values(), tuple(given)) if given else values[0]

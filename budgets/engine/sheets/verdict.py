@@ -65,12 +65,28 @@ def conclude_verification(scope: SheetScope, rule: Rule, verdict: Verdict | None
         text = say("A verification must end in a pass or a fail. Give it a decision rule and every required item.")
         scope.report(Problem(code="no_conclusion", path="kind", text=text, level="block"))
     elif verdict == "pass":
+        for left_out in [p for p in scope.problems if p.level == "deviation" and p.code != "environment"][:1]:
+            text = say("{cause} A verification cannot pass with that left undone.", cause=left_out.text)
+            scope.report(Problem(code="no_conclusion", path=left_out.path, text=text, level="block"))
         with scope.reporting("kind"):
             return filled(allowed.conclusion, scope)
     return VERDICTS["fail"] if verdict == "fail" else None
 
 
-def drop_what_is_undone(scope: SheetScope) -> None:
-    """A verification that has failed a first check needs no further readings."""
+def rule_of(scope: SheetScope) -> Rule:
+    """A verification is judged as its regulation says, whatever a customer has asked for."""
+    chosen, own = scope.sheet.decision_rule, scope.procedure.decision_rule
+    if scope.sheet.kind != "verification" or own == "none" or chosen in (None, own):
+        return chosen or own
+    text = say("A verification keeps the procedure's decision rule, so the one chosen here is not used.")
+    scope.report(Problem(code="dropped", path="decision_rule", text=text, level="warning"))
+    return own
+
+
+def without_what_is_undone(scope: SheetScope, results: list[Result]) -> list[Result]:
+    """A verification that has failed a first check needs no more readings, and states nothing from a part of them."""
+    short = [CellPath(p.path) for p in scope.problems if p.code in ("reading_count", "point_count")]
     undone = (*UNFINISHED, "missing_study", "no_layout")
     scope.problems = {p: None for p in scope.problems if p.code not in undone or CellPath(p.path).area == "environment"}
+    points, sections = {path.point_path for path in short}, {path.section for path in short}
+    return [r for r in results if (r.section not in sections if r.point is None else r.place not in points)]

@@ -143,3 +143,22 @@ inputs.m = {{ label = "m", value = "sections.a.m + y", components = [{{ source =
     mean, later = compute(sheet, load(source)).results
     assert mean.components[0].type == "A"
     assert (later.value, later.u) == (24, pytest.approx(2 / 3**0.5))
+
+
+def test_figures_that_are_blank_at_different_points_are_not_paired():
+    section = 'values.z = { formula = "x if x > 1 else instrument.none" }'
+    top = '[instrument]\nnone = { label = "n" }'
+    points = [{"x": 1, "y": 1}, {"x": 2, "y": 2}, {"x": 3, "y": 3}, {"x": 4, "y": 4}, {"x": 5}]
+    for formula in ("coefficient(fit(z, 2 * y, 1), 1)", "max(z - y)"):
+        assert "cannot be paired" in refusal(f'scope = "section"\nvalue = "{formula}"', points, top, section)
+
+
+def test_points_in_different_units_make_no_series():
+    source = f"""{HEAD}
+[sections.s]
+title = "s"
+fields = {{ x = {{ label = "x", unit = "{{unit}}" }}, unit = {{ label = "u", kind = "text" }} }}
+results.r = {{ label = "r", scope = "section", value = "max(x) / min(x)" }}"""
+    sheet = {"procedure": "p", "sections": {"s": [{"x": "0.9", "unit": "mV"}, {"x": "0.3", "unit": "V"}]}}
+    with pytest.raises(InputError, match="different units"):
+        compute(sheet, load(source))

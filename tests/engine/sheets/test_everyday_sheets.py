@@ -100,3 +100,31 @@ def test_one_reading_asks_for_a_study_and_not_for_more_readings():
 @pytest.mark.parametrize("source", earlier_sources(), ids=lambda source: load(source).code)
 def test_a_replaced_version_keeps_its_results(source):
     assert [problem for trial in run_examples(load_published(source)) for problem in trial.problems] == []
+
+
+def blocks(data):
+    return [problem.text.en for problem in compute(data).at_level("block")]
+
+
+def test_a_verification_passes_only_whole_and_by_its_own_rule():
+    data = sheet("pressure-gauge")
+    assert compute(data | {"decision_rule": "guard-band"}).verdict == "pass"
+    del data["sections"]["pressure"][1:]
+    assert "cannot pass" in blocks(data)[0]
+    assert blocks(data | {"kind": "calibration"}) == []
+
+
+def test_a_notice_that_ends_early_states_nothing_from_some_of_the_readings():
+    data = sheet("moisture-analyser") | {"kind": "verification", "prechecks": {"appearance": "fail"}}
+    data["sections"] = {"repeatability": [{"load": "50", "readings": ["50.000", "50.001"]}]}
+    assert (compute(data).results, compute(data).verdict) == ([], "fail")
+
+
+def test_no_curve_is_fitted_through_two_temperatures():
+    data = sheet("pt100")
+    pairs = [("0.001", "100.0004"), ("100.002", "138.5060"), ("99.998", "138.5050"), ("-0.002", "99.9990")]
+    data["sections"]["points"] = [{"point": round(float(t)), "standard": [t], "readings": [r]} for t, r in pairs]
+    outcome = compute(data)
+    assert ({result.item for result in outcome.results}, outcome.texts["points"].listings) == ({"deviation"}, [])
+    data["sections"]["points"][1]["point"] = 400
+    assert "more than 5 ℃" in blocks(data)[0]
