@@ -28,14 +28,14 @@ def due_date_of(instrument_id: int) -> tuple[int, date] | None:
     """
     kept, own = _history_of(instrument_id)
     valid = own.filter(status=Status.VALID).order_by("calibrated_on", "id")
-    rows = valid.values_list("id", "kind", "calibrated_on", "valid_until", named=True)
+    rows = valid.values_list("id", "kind", "calibrated_on", "valid_until", "customer", named=True)
     if (newest := rows.last()) is None:
         return None
     if newest.kind != Kind.CALIBRATION:
         return (newest.id, newest.valid_until) if newest.valid_until else None
     months = kept.interval_months
     dates = [(newest.id, newest.calibrated_on + relativedelta(months=months))] if months else []
-    verified = rows.exclude(kind=Kind.CALIBRATION).last()
+    verified = rows.exclude(kind=Kind.CALIBRATION).filter(customer=newest.customer).last()
     if verified and verified.valid_until and verified.valid_until >= newest.calibrated_on:
         dates.append((verified.id, verified.valid_until))
     return min(dates, key=lambda pair: pair[1], default=None)

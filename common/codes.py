@@ -24,7 +24,7 @@ KnownCode = Literal[
     "no_range", "no_specification", "no_unit", "stale_snapshot", "standard_as_found", "standard_expired",
     "standard_in_doubt", "standard_withdrawn", "study_unfit", "unauthorised", "unconfirmed", "wiring",
     # Hints to the reviewer
-    "beyond_limit", "copied", "jump", "other_procedure", "outlier", "slip",
+    "beyond_limit", "carried", "moved", "copied", "jump", "other_procedure", "outlier", "slip",
     # States, signing and issuing
     "damaged", "not_draft", "outstanding", "own_record", "removed", "seal", "stale", "system", "timestamp",
     "wrong_password", "wrong_state",

@@ -163,6 +163,11 @@ class Instrument(Editable):
         """Itself, unless it is a duplicate."""
         return self.merged_into or self
 
+    @property
+    def is_unmarked(self) -> bool:
+        """Nothing tells it from another of its model."""
+        return self.serial in NO_SERIAL and not self.asset_number
+
     def twin_at(self, customer: Customer) -> "Instrument | None":
         """Another instrument of that customer's with the same marks."""
         others = Instrument.objects.current().exclude(pk=self.pk)

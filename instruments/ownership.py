@@ -11,7 +11,7 @@ from accounts import audit
 from accounts.models import KEEPERS, Role, User
 from common.problems import InputError, Refusal, stale
 from common.text import say
-from instruments.models import Customer, FurtherCustomer, Instrument
+from instruments.models import NO_SERIAL, Customer, FurtherCustomer, Instrument
 
 
 def _require_current(*rows: Customer | Instrument) -> None:
@@ -22,8 +22,14 @@ def _require_current(*rows: Customer | Instrument) -> None:
             raise Refusal(text, "wrong_state")
 
 
-def move(actor: User, instruments: Iterable[Instrument], customer: Customer, reason: str) -> None:
-    """All of them or none."""
+def move(
+    actor: User, instruments: Iterable[Instrument], customer: Customer, reason: str, is_correction: bool = False
+) -> None:
+    """All of them or none.
+
+    The agreed interval and the asset number stay behind with the former owner, unless the move only corrects a mistake.
+    An asset number that stands in for a serial number goes along.
+    """
     actor.require(*KEEPERS)
     reason, clashes = audit.need_reason(reason), []
     with audit.changing():
@@ -38,6 +44,8 @@ def move(actor: User, instruments: Iterable[Instrument], customer: Customer, rea
                 continue
             for own in (instrument, *instrument.duplicates.all()):
                 own.customer = customer
+                if not is_correction:
+                    own.interval_months, own.asset_number = None, own.asset_number if own.serial in NO_SERIAL else ""
                 audit.save(actor, own, reason)
         if clashes:
             raise InputError(clashes)
@@ -72,10 +80,10 @@ def merge_customers(actor: User, duplicate: Customer, kept: Customer, reason: st
     with audit.changing():
         _require_mergeable(duplicate, kept)
         for instrument in Instrument.objects.current().filter(customer=duplicate).order_by("id"):
-            if twin := instrument.twin_at(kept):
+            if (twin := instrument.twin_at(kept)) and not instrument.is_unmarked:
                 merge_instruments(actor, instrument, twin, reason)
             else:
-                move(actor, [instrument], kept, reason)
+                move(actor, [instrument], kept, reason, is_correction=True)
         for own in (*duplicate.duplicates.all(), duplicate):
             own.merged_into = kept
             audit.save(actor, own, reason)

@@ -9,3 +9,4 @@ class OrdersConfig(AppConfig):
         from records.review import workflow
 
         workflow.approved.connect(work.follow_amendment)
+        workflow.before_signing_unseen.connect(work.unmet_requests)

@@ -58,8 +58,9 @@ def change_order(actor: User, order: Order, reason: str) -> None:
             if "interval_months" in changed and item.instrument.customer_id == order.customer.kept.pk:
                 _save_instrument(actor, order, item.instrument.kept)
             if item.record and item.stage == Stage.IN_WORK and {"certificate_name", "certificate_address"} & {*changed}:
-                addressee = Addressee(None, order.certificate_name, order.certificate_address)
-                workflow.readdress(actor, item.record, addressee, reason)
+                name = (order if "certificate_name" in changed else item.record).certificate_name
+                address = (order if "certificate_address" in changed else item.record).certificate_address
+                workflow.readdress(actor, item.record, Addressee(None, name, address), reason)
 
 
 def change_item(actor: User, item: Item, reason: str) -> None:
@@ -69,7 +70,9 @@ def change_item(actor: User, item: Item, reason: str) -> None:
         now = Item.objects.with_stages().get(pk=item.pk)
         if now.hand_back_id:
             raise Refusal(say("{item} has been handed back.", item=item), "wrong_state")
-        if {"procedure", "kind"} & {*changed}:
+        # A draft that was opened with others would be given their set-up, for the old range.
+        is_in_a_lot = now.stage == Stage.IN_WORK and now.record and now.record.lot
+        if {"procedure", "kind", *(["range"] if is_in_a_lot else [])} & {*changed}:
             if now.live_record and now.stage != Stage.WITHDRAWN:
                 text = say("Cancel record {number} first.", number=now.live_record.number)
                 raise Refusal(text, "wrong_state", "procedure")

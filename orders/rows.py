@@ -128,7 +128,11 @@ class _Reader:
         if not known and not self._require(texts, "model", "serial"):
             return None
         marks = texts["model"], texts["serial"], texts["asset_number"]
-        known = known or Instrument.objects.known_as(self.order.customer, *marks)
+        found = known or Instrument.objects.known_as(self.order.customer, *marks)
+        if found and not known and found.is_unmarked:
+            text = say("One without any number is registered. Pick it if this is the same, or give an asset number.")
+            self._fail("asset_number", Refusal(text, "ambiguous"))
+        known = found
         if known:
             self._compare(known, texts)
         elif not self._require(texts, "name", "maker"):

@@ -78,9 +78,13 @@ def _requested_cells(item: Item, version: ProcedureVersion) -> dict[str, str]:
         cells["decision_rule"] = order.decision_rule
     if item.kind == Item.Kind.VERIFICATION and (verification := version.definition.verification):
         cells["kind"] = item.kind
-        if order.interval_months and order.interval_months < verification.months:
-            cells["months"] = str(order.interval_months)
+        if (months := _agreed_months(item)) and months < verification.months:
+            cells["months"] = str(months)
     return cells
+
+
+def _agreed_months(item: Item) -> int | None:
+    return item.order.interval_months or item.instrument.kept.interval_months
 
 
 def open_records(actor: User, items: Sequence[Item], like: Record | None = None) -> list[Item]:
@@ -97,10 +101,10 @@ def open_records(actor: User, items: Sequence[Item], like: Record | None = None)
             text = say("Record {number} is of another model or procedure.", number=like.number)
             raise Refusal(text, path="like")
         require_fit(version, first.kind)
-        set_up, requested = set_ups.lent_by(like, version) if like else None, _requested_cells(first, version)
+        set_up = set_ups.lent_by(like, version) if like else None
         records = [alike.unsaved_with(actor, item.instrument, version, set_up) for item in items]
-        for record in records:
-            editing.preset(record, requested)
+        for item, record in zip(items, records, strict=True):
+            editing.preset(record, _requested_cells(item, version))
             record.address_to(Addressee(order.customer, order.certificate_name, order.certificate_address))
         alike.open_together(actor, records)
         for item, record in zip(items, records, strict=True):
@@ -120,12 +124,38 @@ def departures(item: Item, record: Record) -> Iterator[Text]:
         yield say("The order asks for another service: {kind}.", kind=KINDS[item.kind])
     if order.on_site and record.place != order.place:
         yield say("The order asks for calibration on site, at {place}.", place=order.place)
+    yield from _withdrawn_requests(order, record)
+    allowed, agreed = record.procedure.definition.verification, _agreed_months(item)
+    is_verified = record.cells.get("kind") == Item.Kind.VERIFICATION
+    if allowed and agreed and is_verified and int(record.cells.get("months", allowed.months)) > agreed:
+        yield say("The verification would hold longer than the agreed {count} months.", count=agreed)
     if record.received_on != order.received_on:
         yield say("The order was received on {day}.", day=order.received_on)
     asked = order.customer.kept, order.certificate_name, order.certificate_address
     if (record.customer.kept, record.certificate_name, record.certificate_address) != asked:
         name, address = asked[1] or asked[0].name, asked[2] or asked[0].address
         yield say("The order asks for a certificate made out to {name}, {address}.", name=name, address=address)
+
+
+def _withdrawn_requests(order: Order, record: Record) -> Iterator[Text]:
+    changes = [change for entry in audit.history(order).filter(action="changed") for change in entry.changes]
+    former = {(change["field"].removeprefix("orders.order."), change["old"]) for change in changes if change["old"]}
+    if not order.decision_rule and ("decision_rule", record.cells.get("decision_rule")) in former:
+        yield say("The order no longer asks for this decision rule.")
+    sites = (order.site, order.customer.kept.address[:200])
+    is_a_site = record.place in sites or ("site", record.place) in former
+    if not order.on_site and ("on_site", True) in former and is_a_site:
+        yield say("The order no longer asks for calibration on site.")
+
+
+def item_of(record: Record) -> Item | None:
+    return Item.objects.select_related("order__customer").filter(record__in=record.lineage()).first()
+
+
+def unmet_requests(record: Record, **_: Any) -> list[Text]:
+    """An amendment may well be made out to someone else than its order said."""
+    item = None if record.amends_id else item_of(record)
+    return list(departures(item, record)) if item else []
 
 
 def reassign(actor: User, items: Sequence[Item], technician: User, reason: str = "") -> None:

@@ -90,6 +90,11 @@ class Record(models.Model):
         self.customer = (addressee.customer or self.customer).kept
         self.certificate_name, self.certificate_address = addressee.name, addressee.address
 
+    @property
+    def is_the_owners(self) -> bool:
+        """Whether its instrument still belongs to its customer."""
+        return self.instrument.customer_id in (self.customer_id, self.customer.merged_into_id)
+
     def lineage(self) -> list["Record"]:
         """This record, then the one that it amends, and so on back to the first."""
         return [self, *(self.amends.lineage() if self.amends else [])]

@@ -55,7 +55,7 @@ def _panels(user: User) -> Iterator[dict[str, Any]]:
 
 @register.inclusion_tag("orders/on_record.html")
 def order_of(record: Record) -> dict[str, Any]:
-    item = Item.objects.select_related("order__customer").filter(record__in=record.lineage()).first()
+    item = work.item_of(record)
     is_open = record.state not in (State.APPROVED, State.CANCELLED)
     return {"item": item, "departures": list(work.departures(item, record)) if item and is_open else []}
 
@@ -63,3 +63,12 @@ def order_of(record: Record) -> dict[str, Any]:
 @register.simple_tag
 def waiting_item(instrument: Instrument) -> Item | None:
     return Item.objects.unfinished().filter(instrument__in=Instrument.objects.with_duplicates([instrument.pk])).first()
+
+
+@register.simple_tag
+def waiting_alike(instrument: Instrument) -> list[Item]:
+    """The customer's other instruments of this model that are on an order."""
+    alike = Item.objects.unfinished().filter(
+        instrument__customer=instrument.customer_id, instrument__model=instrument.model
+    )
+    return list(alike.exclude(instrument=instrument).select_related("order", "instrument"))

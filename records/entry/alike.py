@@ -11,6 +11,7 @@ from common.problems import Refusal
 from common.text import say
 from instruments.models import Instrument
 from records.entry import editing, lots
+from records.entry.set_ups import REQUESTS
 from records.models import Record, State
 
 
@@ -47,7 +48,7 @@ def carry(actor: User, source: Record) -> None:
                 _write(actor, target, source, _unasked(target, shared))
 
 
-def _agrees(procedure: Procedure, own: Mapping[str, str], shared: Mapping[str, str]) -> bool:
+def _agrees(procedure: Procedure, own: Mapping[str, str], shared: Mapping[str, str], is_begun: bool) -> bool:
     """Whether all that a draft says of the instrument and its points is also on the source."""
     said = [
         path
@@ -58,8 +59,28 @@ def _agrees(procedure: Procedure, own: Mapping[str, str], shared: Mapping[str, s
     defaults = {
         f"instrument.{name}": str(x.default) for name, x in procedure.instrument.items() if x.default is not None
     }
-    implied = defaults if any(path.area == "instrument" for path in said) else {}
+    is_described = any(path.area == "instrument" for path in said)
+    implied = {path for path in defaults if is_described or (is_begun and _names_a_unit(procedure, path))}
+    for point in {path.point_path for path in said if path.point}:
+        fields = procedure.sections[point.section].fields
+        own_defaults = {point / name: str(x.default) for name, x in fields.items() if x.default is not None}
+        defaults, implied = defaults | own_defaults, implied | own_defaults.keys()
     return all(shared.get(path, defaults.get(path)) == own.get(path, defaults.get(path)) for path in (*said, *implied))
+
+
+def _names_a_unit(procedure: Procedure, path: str) -> bool:
+    units = (spec.unit for section in procedure.sections.values() for spec in section.fields.values())
+    return any(f"{{{CellPath(path).name}}}" in unit for unit in units)
+
+
+def _is_needed(procedure: Procedure, own: Mapping[str, str], path: CellPath) -> bool:
+    """Whether a blank is only not typed yet. Beside readings, any other blank is the technician's choice."""
+    if path.area == "instrument":
+        return not any(CellPath(other).area == "instrument" for other in own)
+    if not path.field:
+        return path not in (*REQUESTS, "rounding")
+    spec = procedure.sections[path.section].fields[path.field]
+    return spec.kind in ("study", "standard") or not (spec.optional or spec.default is not None)
 
 
 def _unasked(target: Record, shared: Mapping[str, str]) -> dict[str, str]:
@@ -72,20 +93,23 @@ def _unasked(target: Record, shared: Mapping[str, str]) -> dict[str, str]:
         CellPath(path).area != "prechecks" and not lots.is_room(path) for path in typed
     )
     cells = {}
-    if is_untouched and (is_bare or _agrees(procedure, own, shared)):
+    if is_untouched and (is_bare or _agrees(procedure, own, shared, is_begun)):
         cells = dict.fromkeys(own, "") | dict(shared)
-    elif _agrees(procedure, own, shared):
+    elif _agrees(procedure, own, shared, is_begun):
         cells = {
             path: shared[path]
             for path in map(CellPath, shared)
             if path not in own and path not in typed and (not path.point or path.point_path in own)
+            if not is_begun or _is_needed(procedure, own, path)
         }
-    cells = {path: text for path, text in cells.items() if not lots.is_room(path)}
+    is_elsewhere = "header.place" in typed and own.get("header.place") != shared.get("header.place")
+    kept = own.keys() & {"months"}  # it follows from this instrument's own interval
+    cells = {path: text for path, text in cells.items() if not lots.is_room(path) and path not in kept}
     # Readings belong to the day and the room in which they were taken.
     has_room = any(CellPath(path).area == "environment" for path in own)
     day, sources_day = own.get(lots.DAY, ""), shared.get(lots.DAY, "")
     is_free = (not has_room and day == sources_day) if is_begun else (not has_room or day <= sources_day)
-    if is_free and not any(map(lots.is_room, typed)):
+    if is_free and not is_elsewhere and not any(map(lots.is_room, typed)):
         cells |= {path: shared.get(path, "") for path in (*own, *shared) if lots.is_room(path)}
     return cells
 

@@ -11,6 +11,8 @@ from accounts import audit
 from accounts.models import User
 from budgets.engine.procedures.language import Procedure
 from budgets.engine.sheets.paths import CellPath
+from common.problems import Problem
+from common.text import say
 from records.entry.set_ups import is_set_up
 from records.models import Record, State
 from records.sheet.cells import Cells
@@ -56,3 +58,19 @@ def next_draft(record: Record, person: User) -> Record | None:
     """The person's next one, and after the last any that was passed over."""
     drafts = members(record).filter(state=State.DRAFT, technician=person).exclude(pk=record.pk).defer("cells")
     return drafts.filter(pk__gt=record.pk).first() or drafts.first()
+
+
+def outdated_by_its_source(record: Record) -> list[Problem]:
+    """Cells that were carried over, and have since been corrected on the record that they came from."""
+    if not record.lot or record.amends_id:
+        return []
+    own, problems = record.all_cells(), []
+    for entry in audit.history(record).filter(action="carried"):
+        source = members(record).filter(number=entry.reason).exclude(state=State.CANCELLED).first()
+        theirs = source.all_cells() if source else {}
+        for change in entry.changes if source else ():
+            path, carried = change["field"], change["new"]
+            if carried and own.get(path) == carried != theirs.get(path):
+                text = say("This came from {number}, where it has been changed since.", number=entry.reason)
+                problems.append(Problem(code="carried", path=path, text=text, level="warning"))
+    return problems

@@ -43,6 +43,7 @@ def _identity(procedure: Procedure, set_up: Cells) -> tuple[object, ...]:
     """What tells two set-ups apart. A point's own weights or blocks do; the reference and a kept study do not."""
     index = CellIndex(set_up)
     head = sorted(pair for pair in index.head.items() if CellPath(pair[0]).area in ("instrument", "layout"))
+    head += [(name, text) for name in SPECIFICATION if (text := set_up.get(f"header.{name}"))]
     points = [
         (name, *sorted(pair for pair in index.within(f"sections.{name}.{point}").items() if pair[0] in section.fields))
         for name, section in procedure.sections.items()
@@ -58,6 +59,7 @@ def in_words(procedure: Procedure, set_up: Cells) -> str:
 
 def _words(procedure: Procedure, set_up: Cells) -> Iterator[str]:
     addresses = Addresses(procedure, set_up)
+    yield from filter(None, [set_up.get("header.document_number")])
     for name in procedure.instrument:
         if text := set_up.get(f"instrument.{name}"):
             address = addresses[f"instrument.{name}"]
@@ -99,10 +101,11 @@ class Offer:
 
 
 def _submitted(versions: Mapping[str, ProcedureVersion]) -> QuerySet[Record]:
-    """Newest first. What an amendment has put right is not offered again."""
+    """Newest first. What was amended or withdrawn is not offered again."""
     states = (State.SUBMITTED, State.CHECKED, State.APPROVED)
     records = Record.objects.filter(procedure__code__in=versions, state__in=states)
-    named = records.exclude(amendments__state=State.APPROVED).select_related("procedure", "instrument")
+    named = records.exclude(amendments__state=State.APPROVED).exclude(certificate__status="withdrawn")
+    named = named.select_related("procedure", "instrument")
     return named.defer("procedure__source").order_by("-id")
 
 

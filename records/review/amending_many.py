@@ -32,7 +32,9 @@ def amend_many(
         if problems:
             raise InputError(problems)
         if move and addressee and addressee.customer:
-            ownership.move(actor, [one.instrument for one in amendments], addressee.customer, reason)
+            # One that has meanwhile gone to a third customer stays there.
+            theirs = [one.instrument for one in amendments if one.amends and one.amends.is_the_owners]
+            ownership.move(actor, theirs, addressee.customer, reason, is_correction=True)
     return amendments
 
 

@@ -14,6 +14,7 @@ from common.numbers import parse_clock
 from common.problems import Problem, Refusal
 from common.text import Text, say
 from printing.fonts import no_glyphs, unprintable
+from records.entry.lots import outdated_by_its_source
 from records.models import Record
 from records.review.since_submission import changes_since_submission
 from records.sheet.cells import HEADER, MOMENTS, SPECIFICATION
@@ -26,7 +27,7 @@ def release_check(evaluation: Evaluation, person: User) -> list[Problem]:
     """Everything worth saying about the record. `person` is about to submit or sign it."""
     record = evaluation.record
     problems = [*evaluation.all_problems(), *_header(record), *_end_time(record), *_authority(evaluation, person)]
-    problems += _printable(evaluation, person)
+    problems += [*_printable(evaluation, person), *_owner(record), *outdated_by_its_source(record)]
     if not record.deviation and (cause := next((p.text for p in problems if p.level == "deviation"), None)):
         text = say(
             "{cause} That departs from the procedure. State the deviation; the certificate prints it.", cause=cause
@@ -54,6 +55,14 @@ def _header(record: Record) -> Iterator[Problem]:
         yield _block("future_date", "header.calibrated_on", say("The date of calibration is in the future."))
     if record.calibrated_on and record.received_on and record.received_on > record.calibrated_on:
         yield _block("date_order", "header.received_on", say("The date of receipt is after the calibration."))
+
+
+def _owner(record: Record) -> Iterator[Problem]:
+    if not record.amends_id and not record.is_the_owners:
+        text = say(
+            "The instrument has moved to another customer. The certificate goes to {name}.", name=record.customer
+        )
+        yield Problem(code="moved", path="", text=text, level="warning")
 
 
 def _end_time(record: Record) -> Iterator[Problem]:

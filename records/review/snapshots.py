@@ -53,10 +53,19 @@ def _customer(record: Record) -> CustomerFacts:
     return CustomerFacts(name=record.certificate_name or own.name, address=record.certificate_address or own.address)
 
 
+def _instrument(record: Record) -> InstrumentFacts:
+    """The asset number and the interval are the owner's. A former owner's amendment keeps those that it had."""
+    facts = _copy(InstrumentFacts, record.instrument)
+    if record.is_the_owners:
+        return facts
+    before = content_of(record.amends).instrument if record.amends else InstrumentFacts()
+    return facts.model_copy(update={"asset_number": before.asset_number, "interval_months": before.interval_months})
+
+
 def changed_facts(record: Record) -> list[Problem]:
     """The certificate prints the snapshot, so a correction made since submission would not reach it."""
     content = record.frozen.content if record.frozen else None
-    now = _customer(record), _copy(InstrumentFacts, record.instrument)
+    now = _customer(record), _instrument(record)
     if content is None or (content.customer, content.instrument) == now:
         return []
     text = say(
@@ -97,7 +106,7 @@ def gather(evaluation: Evaluation) -> Content:
         specimen=laboratory.is_demo,
         laboratory=laboratory_facts(laboratory),
         customer=_customer(record),
-        instrument=_copy(InstrumentFacts, record.instrument),
+        instrument=_instrument(record),
         procedure_sha256=record.procedure.sha256,
         technician=_person(record.technician),
         standards=[standard_facts(calibration) for calibration in evaluation.calibrations_used()],

@@ -25,6 +25,9 @@ from records.sheet.evaluation import Evaluation, evaluate
 # Sent with `record`, `actor` and `urgent` inside the approving transaction. The certificate takes its number there.
 approved = Signal()
 
+# Sent with `record`. A receiver answers with the texts that a signer must have seen on its page.
+before_signing_unseen = Signal()
+
 T = TypeVar("T")
 _STANDING = [
     "state", "revision", "snapshot", "technician", "contributors", "verdict", "accreditation", "hint_count",
@@ -258,7 +261,10 @@ def amend(
             amendment_reason=audit.need_reason(reason),
             lot=lot or "",
         )
-        amendment.address_to(addressee or Addressee(None, record.certificate_name, record.certificate_address))
+        asked = addressee or Addressee(None)
+        if asked.customer in (None, record.customer):  # what is not given stays as it was
+            asked = Addressee(None, asked.name or record.certificate_name, asked.address or record.certificate_address)
+        amendment.address_to(asked)
         editing.create(actor, amendment, editing.all_cells(record), amendment.amendment_reason, starts_lot=lot == "")
         for attachment in record.attachments.filter(used=True).order_by("id"):
             Attachment.objects.create(record=amendment, file_id=attachment.file_id, name=attachment.name, used=True)

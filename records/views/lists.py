@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from instruments.models import Instrument
-from records.entry import alike
+from records.entry import alike, set_ups
 from records.forms import NewRecordForm
 from records.listing import COLUMNS
 from records.models import Record, State
@@ -41,7 +41,11 @@ def new_record(request: Request) -> HttpResponseBase:
         with refusals_on(form):
             instruments = [instrument, *form.cleaned_data.get("others", ())]
             version, set_up = form.versions[form.cleaned_data["procedure"]], form.chosen_set_up(instrument)
-            opened = [alike.unsaved_with(request.user, one, version, set_up) for one in instruments]
+            lent = set_up and {path: text for path, text in set_up.items() if path not in set_ups.REQUESTS}
+            opened = [
+                alike.unsaved_with(request.user, one, version, set_up if one == instrument else lent)
+                for one in instruments
+            ]
             alike.open_together(request.user, opened)
             return redirect(opened[0])
     page = {"intro": f"{instrument} — {instrument.customer}", "instrument": instrument, "submit": _("Open the record")}

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import Request, allow, confirm_password
 from accounts.models import SIGNERS, STAFF, Role, User
 from common.problems import InputError, Refusal
+from common.text import say
 from records.entry.charts import channel_charts
 from records.entry.live_results import listed
 from records.forms import PasswordForm
@@ -53,6 +54,9 @@ def _sign_many(request: Request, hashes: dict[str, str]) -> None:
     signed = 0
     for record in Record.objects.filter(pk__in=filter(None, map(whole_number, hashes))).order_by("id"):
         try:
+            for _receiver, texts in workflow.before_signing_unseen.send(Record, record=record):
+                if texts:
+                    raise Refusal(say("{cause} Open the record to sign it.", cause=texts[0]))
             workflow.sign(request.user, record, hashes.get(str(record.pk), ""), urgent=len(hashes) == 1)
             signed += 1
         except (Refusal, InputError) as error:
