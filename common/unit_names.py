@@ -7,6 +7,7 @@ laboratory's: it takes pH for picohenry, Nm for a yarn count and pa for a picoye
 # One spelling for what is stored and printed.
 SPELLINGS = {
     "°C": "℃", "°c": "℃", "oC": "℃", "C": "℃", "degC": "℃", "度": "℃", "摄氏度": "℃", "°C/min": "℃/min",
+    "°\u0421": "℃", "o\u0421": "℃", "Cel": "℃",  # U+0421 is the Cyrillic letter that looks like C
     "°F": "℉", "oF": "℉", "degF": "℉", "华氏度": "℉",
     "ml": "mL", "毫升": "mL", "ul": "μL", "uL": "μL", "um": "μm", "ug": "μg",
     "克": "g", "毫克": "mg", "毫米": "mm", "秒": "s", "sec": "s", "分钟": "min", "%rh": "%RH",
@@ -39,7 +40,7 @@ _PLAIN = {
     "force_metric_ton": "tf 吨力", "force_pound": "lbf 磅力", "force_ounce": "ozf",
     "kilovolt": "KV", "kilowatt": "KW", "kiloohm": "KΩ", "kilohertz": "KHz",
     "degree": "° deg", "arcminute": "′ ' arcmin 角分", "arcsecond": "′′ \" arcsec 角秒",
-    "degree_Celsius": "°C °c oC C degC 摄氏度", "degree_Fahrenheit": "°F oF degF 华氏度",
+    "degree_Celsius": "°C °c oC C degC 摄氏度 °\u0421 o\u0421 Cel", "degree_Fahrenheit": "°F oF degF 华氏度",
     "percent": "% 百分比", "permille": "‰ 千分比", "ppm": "ppm 百万分比",
 }  # fmt: skip
 # Acidity, a flat rate of turn and the like: a prefix and a symbol by chance.

@@ -86,6 +86,25 @@ def _begins_as_reading(cells: list[str]) -> bool:
     return bool(cells) and (kind_of(cells[0]) == NUMBER or TIME in map(kind_of, cells))
 
 
+def _without_results(rows: list[Row]) -> list[Row]:
+    """Under a Mettler curve, what was evaluated from it is a summary. Its lines fall into the columns by chance."""
+
+    def text(row: Row) -> str:
+        return " ".join(filter(None, row[1]))
+
+    if not any(text(row).startswith("Curve Values") for row in rows[:200]):
+        return rows
+    kept, is_results = [], False
+    for row in rows:
+        line = text(row)
+        if line.endswith(":") or line.startswith("Curve Name"):
+            is_results = line == "Results:"
+        elif is_results and sum(kind_of(cell) == NUMBER for cell in row[1]) < 3:
+            row = row[0], []
+        kept.append(row)
+    return kept
+
+
 def _split(rows: list[Row]) -> list[Block]:
     blocks, start = [Block([])], 0
     before: list[list[str]] = []
@@ -131,7 +150,7 @@ def _length(found: Found) -> int:
 def find_blocks(rows: list[Row], choices: Choices) -> list[Found]:
     """In the file's order. A small table of settings above the readings is preamble, not a table of its own."""
     found: list[Found] = []
-    top = 0
+    rows, top = _without_results(rows), 0
     if choices.points_at_rows:
         line = choices.header_row or choices.first_row or 1
         top = next((index for index, row in enumerate(rows) if row[0] >= line), len(rows))

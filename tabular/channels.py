@@ -137,7 +137,8 @@ def _channel(
         units.add(own_unit)
     if len(stated := sorted(unit for unit in units if unit and not (unit == "%" and "%RH" in units))) > 1:
         raise Refusal(say("The column mixes the units {units}.", units=", ".join(stated)), "ambiguous", name)
-    channel = Channel(name, stated[0] if stated else None, list(map(numbers.get, cells, cells)), label)
+    name, unit = (name, stated[0]) if stated else headers.name_and_other_unit(name)
+    channel = Channel(name, unit, list(map(numbers.get, cells, cells)), label)
     if typed := columns.chosen.get(column):
         _give_unit(columns, channel, read_unit(typed) or canonical_unit(typed))
     readings = as_array(channel)
@@ -185,6 +186,9 @@ def _unit_columns(columns: Columns) -> list[int]:
         is_worded = " " in columns.cells[column][0] and not headers.is_flag(name)
         if read_unit(word) and (not is_letter or is_worded or (_NAMES_UNITS.search(name) and not is_flag)):
             found.append(column)
+            if word == "F" and not name and not is_worded and not any(columns.chosen.values()):
+                text = say("This column has no name. Its “F” was taken to mean ℉.")
+                columns.warn("fahrenheit", text, columns.place(0, str(column + 1)))
     return found
 
 
@@ -269,7 +273,8 @@ def _report_leaps(columns: Columns, channel: Channel, readings: np.ndarray) -> N
         stuck = [side for side in sides if np.ptp(values[side]) == 0]
         stuck += [slice(None)] if values[0] in _ENDS_OF_RANGE and not steps.any() else []
         if stuck:
-            row = rows[stuck[0]][0]
+            # Of two steady stretches, the open one is at the end of a sensor's range, or else is the shorter.
+            row = rows[min(stuck, key=lambda side: (values[side][0] not in _ENDS_OF_RANGE, len(values[side])))][0]
             text = say(
                 "The channel stands at {value} here, as one with an open sensor does.", value=channel.values[row]
             )

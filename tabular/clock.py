@@ -60,18 +60,52 @@ def _from_days(columns: Columns, rows: list[int], day: int) -> list[float] | Non
     return None
 
 
+def _report_other_times(columns: Columns, rows: list[int], clock: int, seconds: list[float]) -> None:
+    """A channel that has a column of times just before it may have been read at other times than the `clock`'s."""
+    for column, kind in enumerate(columns.kinds):
+        is_time = column not in columns.measured and (kind == TIME or columns.is_time(column))
+        if not is_time or column == clock or kind != columns.kinds[clock]:
+            continue
+        is_namesake = columns.title(column) == columns.title(clock) != ""
+        if column + 1 not in columns.measured or (not is_namesake and abs(column - clock) == 1):
+            continue
+        is_same = columns.cells[column] == columns.cells[clock]
+        if not (is_same if is_namesake else _keeps_step(columns, rows, clock, column, seconds)):
+            text = say(
+                "These times differ from those of column {number}, which were used for every channel. "
+                "To read the channels beside them, choose this column as the time.",
+                number=clock + 1,
+            )
+            columns.warn("ambiguous_time", text, f"{columns.names[column]} ({column + 1})")
+            return
+
+
+def _keeps_step(columns: Columns, rows: list[int], clock: int, other: int, seconds: list[float]) -> bool:
+    """A scanner stamps each channel a moment after the last. That is less than one row's time."""
+
+    def ends(column: int) -> list[float] | None:
+        own = [rows[0], rows[-1]]
+        cells = [columns.cells[column][row] for row in own]
+        if columns.kinds[column] == NUMBER:
+            factor = headers.seconds_per_unit(columns.title(column))
+            return [value * factor for value in _numbers(columns, own, cells)] if factor else None
+        moments = [_moment(columns, row, cell) for row, cell in zip(own, cells, strict=True)]
+        return None if moments[0].clock is None else [(moment.clock or 0) % DAY for moment in moments]
+
+    try:
+        ours, theirs = ends(clock), ends(other)
+    except Refusal:
+        return False
+    step = abs(seconds[-1] - seconds[0]) / max(len(rows) - 1, 1)
+    gaps = (abs(a - b) for a, b in zip(ours or (), theirs or (), strict=False))
+    return all(min(gap, abs(DAY - gap)) <= step for gap in gaps)
+
+
 def _refined(columns: Columns, rows: list[int], clock: int, seconds: list[float]) -> list[float]:
     """With the fractions of a second, or the seconds, that have a column of their own."""
     others = [column for column in _time_columns(columns) if column != clock]
-    for column in others:
-        if (
-            clock >= 0
-            and columns.names[column] == columns.names[clock] != ""
-            and columns.cells[column] != columns.cells[clock]
-        ):
-            text = say("This second column of times differs from the first, which was used for every channel.")
-            columns.warn("ambiguous_time", text, f"{columns.names[column]} ({column + 1})")
-            break
+    if clock >= 0:
+        _report_other_times(columns, rows, clock, seconds)
     for column in (column for column in others if columns.kinds[column] == NUMBER):
         name, cells = columns.names[column], [columns.cells[column][row] or "0" for row in rows]
         step = 1 if any(second % 60 for second in seconds) else 60
@@ -159,7 +193,9 @@ def _counted(columns: Columns, rows: list[int], day: int | None = None) -> list[
         values = _numbers(columns, rows, cells)
         factor = SECONDS_IN.get(columns.choices.time_unit) or headers.seconds_per_unit(columns.title(column))
         if factor := factor or _implied_unit(values):
-            return [round((value - values[0]) * factor, 3 if factor == DAY else 6) for value in values]
+            seconds = [round((value - values[0]) * factor, 3 if factor == DAY else 6) for value in values]
+            _report_other_times(columns, rows, column, seconds)
+            return seconds
     if named := [column for column in named if column != day]:
         text = say("The time was not read. Write it as 10:30:00, or as a number with its unit in the column's name.")
         columns.warn("ambiguous_time", text, columns.names[named[0]])

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from common.numbers import fold
+from common.units import canonical_unit, unit_of
 from tabular.numerals import read_unit
 
 _INDEX = re.compile(
@@ -37,7 +38,7 @@ _PROCESSING = re.compile(
 )
 _CLOCK_PARTS = [("year", "年"), ("month", "月"), ("day", "日"), ("hour", "时"), ("minute", "分"), ("second", "秒")]
 _FRACTIONS = {
-    1e-3: r"m_?s|m_?secs?|milli ?-?s(?:ec(?:ond)?s?)?|毫秒",
+    1e-3: r"m_?s|m_?secs?|milli(?:tm| ?-?s(?:ec(?:ond)?s?)?)?|m_?seconds?|毫秒数?",
     1e-6: r"[uµμ]s(?:ec)?|micro ?-?s(?:ec(?:ond)?s?)?|微秒",
     1e-9: r"nsec|nano ?-?s(?:ec(?:ond)?s?)?",
     1e-2: r"hundredths?|centisec\w*|1/100 ?s",
@@ -50,6 +51,7 @@ _TIME_UNITS = {
     3600: r"h|hrs?|hours?|小时",
     1: r"x_value|s|sec|secs|seconds?|秒",
 }
+_GAUGE_UNITS = ("psig", "psia", "barg", "bara", "kPag", "inH2O", "inWC")
 FAHRENHEIT = re.compile(
     r"℉|[°º˚] ?F\b|\bdeg(?:rees?)?\.? ?_?F\b|fahrenheit|华氏|(?:units?|单位|scale)\W{1,4}F\b", re.IGNORECASE
 )
@@ -110,6 +112,22 @@ def seconds_per_unit(header: str) -> float | None:
     return None
 
 
+def name_and_other_unit(header: str) -> tuple[str, str | None]:
+    """A unit in closing brackets that loggers seldom write, as in `Load (kN)`, or one with a factor: `T (0.1 °C)`."""
+    if not (match := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]{1,20})[)\]]", header)):
+        return header, None
+    note = match[2].strip()
+    # `Oven (100 °C)` may be a set point, but `(0.1 °C)` and `(x100 °C)` are factors.
+    factor = re.match(r"(?:[x×*] ?10*(?:\^?-?\d+)?|0[.,]0*1|1/10+|10\^-?\d+|1[eE]-?\d+) ?", note)
+    symbol = note[factor.end() :] if factor else note
+    # TL is top left, MV a controller's output and min a minimum. `(0.1 m)` is a depth.
+    is_word = symbol != "N" and bool(re.fullmatch(r"[A-Z]+|[a-z]|in|min", symbol))
+    is_known = bool(symbol) and (unit_of(symbol).is_known or bool(read_unit(symbol)) or symbol in _GAUGE_UNITS)
+    if (is_known and not is_word) or (factor and (read_unit(symbol) or (not symbol and note[0] != "0"))):
+        return match[1], note if factor else canonical_unit(note)
+    return header, None
+
+
 def name_and_unit(header: str) -> tuple[str, str | None]:
     """`103 <oven> (C)` → (103, ℃); `Temp, °C (LGR S/N: 1)` → (Temp, ℃); `T1_degF` → (T1, ℉)."""
     text = " ".join(fold(header).split())
@@ -127,7 +145,9 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
         name, rest = text[: split.start()], text[split.end() :]
         is_bare = len(rest) == 1 and rest.isascii() and rest.isalpha()
         is_unit = (
-            not is_bare or split[0].strip() in ("/", ",") or (rest in "CFcf" and re.search(r"(?i)temp|温度|\d$", name))
+            not is_bare
+            or split[0].strip() in ("/", ",", "in")
+            or (rest in "CFcf" and re.search(r"(?i)temp|温度|\d$", name))
         )
         if (
             name

@@ -1,5 +1,6 @@
 """One reader for the exports of all loggers. Where a file is ambiguous it says so and does not guess."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice, pairwise
@@ -17,7 +18,7 @@ from tabular.clock import find_clock, report_repeats
 from tabular.columns import Columns
 from tabular.curves import Curve, find_curves
 from tabular.numerals import Mark
-from tabular.structure import NUMBER, Structure, kind_of, likeness
+from tabular.structure import NUMBER, TEXT, Structure, kind_of, likeness
 from tabular.tables import Row, Table, read_tables
 
 HEAD_ROWS = blocks.HEAD_ROWS
@@ -81,6 +82,7 @@ def read_sheet(
     """Read the first of the tables that `open_sheets` gave."""
     table = found[0]
     columns, curves, number = _choose(table, choices, progress)
+    _report_remarks(columns)
     log = _read(columns, decimal_mark, _part(progress, 0.6, 0.9))
     log.sheets, log.curves, log.curve = [own.name for own in found], curves, number
     if (count := sum(not curve.is_segment for curve in curves)) > 1 and not choices.curve:
@@ -99,6 +101,25 @@ def read_sheet(
         )
         log.warnings.append(Problem(code="other_sheets", path="", text=text, level="warning"))
     return log
+
+
+def _report_remarks(columns: Columns) -> None:
+    """A line of words among the readings may say that a probe was moved or a range changed."""
+    steps = blocks.step_titles(columns.skipped)
+    remarks = [
+        (line, text)
+        for line, cells in columns.skipped
+        if columns.lines[0] < line < columns.lines[-1] and line not in steps and cells not in columns.heading.rows
+        if not headers.is_summary(text := " ".join(filter(None, cells)))
+        if any(kind_of(cell) == TEXT and re.search(r"[^\W_]", cell) for cell in cells)
+    ]
+    if remarks:
+        note = say(
+            "{count} line(s) among the readings were left out. The first says “{value}”.",
+            count=len(remarks),
+            value=shorten(remarks[0][1], 60),
+        )
+        columns.warn("odd_row", note, columns.table.place(remarks[0][0]))
 
 
 def _no_readings() -> Refusal:

@@ -24,7 +24,8 @@ _RATE = (
 _UNIT = (
     rf"(?i:{_DEGREE} ?[CFK]|celsius|fahrenheit"
     r"|kelvin|% ?r\.?[hf]\.?|rh%|ohms?|volts?|[mk]?v[ad]c)"
-    rf"|[℃℉%Ω]|摄氏度|华氏度|[CFK]|mK|[mµμuk]?[VAgWL]|[hkM]?Pa|m?bar|psi|[mµμu]m|k?Hz|ppm|rpm|lux|{_RATE}"
+    r"|[℃℉%Ω]|[°º˚o] ?[\u0421\u0441]|Cel|摄氏度|华氏度"
+    rf"|[CFK]|mK|[mµμuk]?[VAgWL]|[hkM]?Pa|m?bar|psi|[mµμu]m|k?Hz|ppm|rpm|lux|{_RATE}"
 )
 _IS_UNIT = re.compile(_UNIT)
 _NUMBER = re.compile(rf"'?([+-]?) *(\d[\d.,' ]*?|[.,]\d+)([eE][+-]?\d{{1,3}})? ?({_UNIT})?")
@@ -48,6 +49,8 @@ def read_unit(text: str) -> str | None:
     text += ")" * (text.count("(") == 1 and ")" not in text)
     if not _IS_UNIT.fullmatch(text):
         return None
+    if text == "Cel" or text[-1] in "\u0421\u0441":  # a Cyrillic letter that looks like C
+        return "℃"
     if text.lower() in ("volt", "volts"):
         return "V"
     if re.fullmatch(_RATE, text):

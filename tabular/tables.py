@@ -10,7 +10,7 @@ from itertools import islice
 from sys import intern
 
 from common.problems import Problem, Refusal
-from common.text import say
+from common.text import Text, say
 from tabular import aligned, limits, workbooks
 from tabular.encoding import decode
 
@@ -34,16 +34,25 @@ class Table:
         return ", ".join(filter(None, [self.name, f"{'line' if self.separator else 'row'} {line}", column]))
 
 
+def placed(problem: Problem | Refusal) -> Text:
+    """Its message after its place. A path is English, as commands print it, so its line or row is worded again."""
+    place: Text | str = problem.path
+    if found := re.search(r"(?:^|(?<=, ))(?:line|row) (\d+)(?=, |$)", problem.path):
+        line = say("row {number}", number=found[1]).zh
+        place = Text(problem.path[: found.start()] + line + problem.path[found.end() :], problem.path)
+    return say("{place}: {problem}", place=place, problem=problem.text) if place else problem.text
+
+
 def read_tables(
     content: bytes, score: Callable[[Sequence[list[str]]], float], every_format: bool = False, separator: str = ""
 ) -> list[Table]:
     """For text, the `separator` given, or else the one whose first rows get the best `score`.
 
-    Each cell of a workbook is read with its own number format, whatever `every_format` says.
+    Each cell of a workbook is read with its own number format. `every_format` keeps any word that it shows.
     """
     if len(content) > limits.MAX_BYTES:
         raise Refusal(say("The file is larger than {size} MB.", size=limits.MAX_BYTES // 10**6), "too_large")
-    if sheets := workbooks.read_sheets(content):
+    if sheets := workbooks.read_sheets(content, every_format):
         return [
             Table(partial(_numbered, sheet.rows), sheet.name, warnings=sheet.warnings, length=sheet.length)
             for sheet in sheets

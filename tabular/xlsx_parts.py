@@ -41,13 +41,13 @@ def _tree(archive: ZipFile, name: str) -> Any:
     return fromstring(archive.read(name))
 
 
-def visible_sheets(archive: ZipFile) -> dict[str, str]:
-    """The member of the archive that holds each worksheet, by the sheet's name."""
+def worksheets(archive: ZipFile, visible: bool = True) -> dict[str, str]:
+    """The member of the archive that holds each visible worksheet, or each hidden one, by the sheet's name."""
     links = {link.get("Id"): link for link in _tree(archive, "xl/_rels/workbook.xml.rels")}
     members = {}
     for sheet in _tree(archive, "xl/workbook.xml").iterfind("{*}sheets/{*}sheet"):
         link = links[next(value for key, value in sheet.attrib.items() if key.endswith("}id"))]
-        if sheet.get("state", "visible") == "visible" and link.get("Type").endswith("/worksheet"):
+        if (sheet.get("state", "visible") == "visible") == visible and link.get("Type").endswith("/worksheet"):
             members[sheet.get("name")] = posixpath.normpath(posixpath.join("/xl", link.get("Target"))).lstrip("/")
     if len(set(members.values())) < len(members):
         raise ValueError("two sheets share their cells")

@@ -22,6 +22,7 @@ from records.logger.log_options import FileOptionsForm, as_query
 from records.models import Attachment, LogReading
 from records.search import get_record
 from tabular.logs import Log
+from tabular.tables import placed
 from web.forms import local, refusals_on
 from web.pages import whole_number
 
@@ -30,7 +31,7 @@ _UNSURE = ("ambiguous_time", "no_names", "repeated_time", "fahrenheit")
 
 
 def _placed(refusal: Refusal | Problem) -> str:
-    return ": ".join(filter(None, [refusal.path, local(refusal.text)]))
+    return local(placed(refusal))
 
 
 @allow(Role.TECHNICIAN)
@@ -94,6 +95,7 @@ def take_readings(request: Request, pk: int, point: str, sha256: str) -> HttpRes
     record.refresh_from_db()
     context |= {
         "log": log,
+        "warnings": list(map(_placed, log.warnings)),
         "form": form,
         "taken": taken,
         "shown": shown,

@@ -218,3 +218,80 @@ def test_one_bad_cell_in_a_long_log_is_found(column, cell):
     with pytest.raises(Refusal) as caught:
         read("Time,A (°C)", *columns)
     assert caught.value.path.startswith("line 2224")
+
+
+@pytest.mark.parametrize(
+    ("head", "first", "second", "is_told"),
+    [
+        ("Time (s),A,Time (s),B", [0, 1, 2, 3], [0, 10, 20, 30], True),
+        ("Time A (s),A,Time B (min),B", [0, 1, 2, 3], [0, 1, 2, 3], True),
+        ("Time A (s),A,Time B (min),B", [0, 60, 120, 180], [0, 1, 2, 3], False),
+        ("Time A,A,Time B,B", CLOCK, [time.replace("10:", "11:") for time in CLOCK], True),
+        ("Time A,A,Time B,B", CLOCK, [f"{time}.080" for time in CLOCK], False),
+    ],
+)
+def test_a_channel_with_times_of_its_own(head, first, second, is_told):
+    assert codes(read(head, first, A, second, B)) == ["ambiguous_time"] * is_told
+
+
+def test_results_under_a_mettler_curve():
+    rows = [["Index", "t", "Ts", "Value"], ["", "[s]", "[°C]", "[mg]"], *([n, n, A[n], B[n]] for n in range(4))]
+    curve = "Curve Name:\n  A\nCurve Values:\n" + "".join("".join(f"{c:>15}" for c in row) + "\n" for row in rows)
+    results = "Results:\n  Step      -12.3 %\n            -0.9 mg\n  Onset     156.6 °C\nSample:\n  A, 4.4 mg\n"
+    log = read_log((curve + results).encode())
+    assert (log.channels[1].values, log.seconds, log.warnings) == (B, [0, 1, 2, 3], [])
+    assert [own.rows for own in read_log(2 * (curve + results).encode()).curves] == [4, 4]
+
+
+def test_the_open_end_of_a_steady_channel_is_named():
+    (warning,) = read("Time,A (°C)", CLOCK, ["20.1", "20.1", "20.1", "1372.0"]).warnings
+    assert (warning.path, "1372.0" in warning.message) == ("line 5, A", True)
+
+
+def test_millitm_is_part_of_the_time():
+    log = read("Time,Millitm,A", ["10:00:00", "10:00:00", "10:00:01", "10:00:01"], [0, 500, 0, 500], A)
+    assert (named(log), log.seconds) == ([("A", None)], [0, 0.5, 1, 1.5])
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("T, °\u0421", "℃"),
+        ("T (Cel)", "℃"),
+        ("T in K", "K"),
+        ("Load (kN)", "kN"),
+        ("T (0.1 °C)", "0.1 °C"),
+        ("Temp (min)", None),
+        ("T (TL)", None),
+        ("T (0.1 m)", None),
+    ],
+)
+def test_rarer_units_in_a_name(name, unit):
+    assert read(f"Time;{name}", CLOCK, A, separator=";").channels[0].unit == unit
+
+
+def test_words_among_the_readings_are_told():
+    log = read_log(b"Time,A\n10:00:00,20.1\n10:01:00,20.2\nOffset changed\n10:02:00,20.7\n")
+    assert [(own.path, "Offset changed" in own.message) for own in log.warnings] == [("line 4", True)]
+
+
+def test_an_unnamed_column_of_f_is_told():
+    assert codes(read("Time,A,", CLOCK, A, "FFFF")) == ["fahrenheit"]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls"])
+def test_hidden_sheets_and_words_in_a_format_are_told(suffix):
+    book, saved = openpyxl.Workbook() if suffix == "xlsx" else xlwt.Workbook(), io.BytesIO()
+    for name in ("Shown", "Raw"):
+        sheet = book.create_sheet(name) if suffix == "xlsx" else book.add_sheet(name)
+        sheet.sheet_state, sheet.visibility = ("hidden", 1) if name == "Raw" else ("visible", 0)
+        for row, cells in enumerate([("Time", "A"), *zip(CLOCK, map(float, A), strict=True)]):
+            for column, cell in enumerate(cells):
+                if suffix == "xlsx":
+                    sheet.cell(row + 1, column + 1, cell).number_format = '0.0" kN"'
+                else:
+                    sheet.write(row, column, cell, xlwt.easyxf(num_format_str='0.0" kN"'))
+    book.save(saved)
+    log = read_log(saved.getvalue())
+    assert log.channels[0].values == A
+    assert [word in own.message for word, own in zip(("Raw", "kN"), log.warnings, strict=True)] == [True, True]

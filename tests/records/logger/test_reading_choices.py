@@ -128,3 +128,11 @@ def test_a_large_file_waits_for_a_worker(analyser, as_, monkeypatch):
     log_reading.sweep()
     assert not LogReading.objects.exists()
     assert not default_storage.exists(f"read-logs/{key}")
+
+
+@pytest.mark.parametrize("cell", ["OVER", "2x1"])
+def test_a_place_in_the_file_is_in_the_pages_language(analyser, as_, cell):
+    client = as_("technician")
+    url = drop(client, analyser, f"Time (s),A\n0,20.1\n1,20.2\n2,20.3\n3,{cell}\n4,20.4\n", RATE)
+    assert "第 5 行, A：" in client.get(url, HTTP_ACCEPT_LANGUAGE="zh-hans").content.decode()
+    assert "line 5, A: " in text_of(client.get(url, HTTP_ACCEPT_LANGUAGE="en"))
