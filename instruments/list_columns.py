@@ -46,9 +46,11 @@ NAMES: dict[str, dict[str, str]] = {
         "range_low": "测量范围下限|下限|range from|range min",
         "range_high": "测量范围上限|上限|range to|range max",
         "nominal": "标称值|标称质量|nominal value|nominal",
+        "mark": "标记|标识|记号|mark|marking",
         "resolution": "分辨力|分度值|分辨率|resolution",
         "drift": "漂移|年稳定性|稳定性|drift",
         "accuracy_class": "准确度等级|等级|accuracy class|class",
+        "properties": "其他特性|其他参数|其他属性|further properties|properties",
         "number": "证书编号|溯源证书编号|证书号|校准证书编号|certificate number"
         "|校准证书号|校准证书|溯源证书号|certificate|certificate no"
         "|calibration certificate|calibration certificate no|calibration certificate number|cert no",
@@ -77,6 +79,7 @@ NAMES: dict[str, dict[str, str]] = {
         "status": "状态|使用状态|使用情况|是否在用|是否停用|status|state|condition|in use|in service|active",
     },
 }
+FIGURES = ("range_low", "range_high", "nominal", "resolution", "drift", "value", "U", "mpe", "at", "correction")
 COMBINED = ("range", "accuracy")
 
 
@@ -118,7 +121,22 @@ def _spellings(text: str) -> list[str]:
     has_unit = name and (months_in(unit) or unit_of(unit.strip()).is_known)
     in_months = re.sub(r"(?i)[ ,]+(?:in )?(?:years?|months?|weeks?|days?)$|(?:年|月|天)数$", "", bare)
     chinese = re.sub(r"[ -~\s]", "", name if has_unit else bare)
-    return [text, bare, name if has_unit else bare, in_months, chinese]
+    before, last = last_word(re.sub(r"[ ,]*\bk ?= ?[\d.]+$", "", bare))
+    without_unit = before if len(last) > 1 and (unit_of(last).is_known or months_in(last)) else f"{before} {last}"
+    return [text, bare, name if has_unit else bare, in_months, chinese, without_unit]
+
+
+def last_word(header: str) -> tuple[str, str]:
+    """`Uncertainty in mK` and `U_mK` as the name and what may be its unit."""
+    match = re.fullmatch(r"(.+?)(?: in |[ _,]+)([^ _,]+)", header)
+    return (match[1], match[2]) if match else (header, "")
+
+
+def unit_column_of(kind: str, header: str) -> str | None:
+    """The field whose unit a column such as 不确定度单位 or `Interval unit` holds."""
+    match = re.fullmatch(r"(?i)(.+?)[ _(]*的?(?:单位|units?)\)?|units? of (.+)", fold(header))
+    field = field_of(kind, match[1] or match[2]) if match else None
+    return field if field in (*FIGURES, "interval_months", "range") else None
 
 
 def field_of(kind: str, header: str) -> str | None:

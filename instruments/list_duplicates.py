@@ -1,5 +1,7 @@
 """Entries of an imported list that the register may already hold under another name."""
 
+import re
+from decimal import Decimal
 from functools import cached_property
 
 from django.db.models import Max
@@ -18,6 +20,15 @@ _NAME = "instruments.customer.name"
 def folded(name: str) -> str:
     """Full-width brackets, spaces and capitals make no other name."""
     return "".join(fold(name).casefold().split())
+
+
+def piece_value(nominal: str) -> Decimal | str:
+    """20 g and 20.0 g are one piece of a set."""
+    return Decimal(nominal) if re.fullmatch(r"[+-]?\d+(?:\.\d+)?", nominal) else nominal
+
+
+def _piece(standard: Standard) -> tuple[str, str, Decimal | str]:
+    return _key(standard.serial), standard.unit, piece_value(standard.nominal)
 
 
 def _key(*parts: str) -> str:
@@ -50,9 +61,10 @@ class Duplicates:
         return {_key(model, serial): customer for model, serial, customer in rows.iterator() if _key(serial)}
 
     @cached_property
-    def standards(self) -> dict[str, Standard]:
+    def standards(self) -> dict[tuple[object, ...], Standard]:
+        """A marked piece also answers to no mark, since a list may have left that out."""
         rows = Standard.objects.filter(id__lte=self.last[Standard])
-        return {_key(own.serial) + own.unit + own.nominal: own for own in rows if _key(own.serial)}
+        return {(*_piece(own), mark): own for own in rows if _key(own.serial) for mark in (own.mark, "")}
 
     def hint(self, line: Line, entry: Customer | Instrument | Standard | None) -> None:
         """Note it on the line where its new entry looks like an older one."""
@@ -67,6 +79,6 @@ class Duplicates:
         elif isinstance(entry, Instrument):
             if owner := self.customers.get(self.instruments.get(_key(entry.model, entry.serial), 0)):
                 return say("Possible duplicate: “{name}” has this model and serial number.", name=owner.name)
-        elif twin := self.standards.get(_key(entry.serial) + entry.unit + entry.nominal):
+        elif twin := self.standards.get((*_piece(entry), entry.mark)):
             return say("Possible duplicate: “{name}” has this serial number and unit.", name=twin.name)
         return None

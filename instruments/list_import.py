@@ -16,13 +16,13 @@ from common.text import say, shorten
 from common.units import registered_unit
 from instruments import list_figures, list_words, register
 from instruments.forms import CalibrationForm, CustomerForm, EntryForm, InstrumentForm, StandardForm
-from instruments.list_duplicates import Duplicates, folded
+from instruments.list_columns import FIGURES
+from instruments.list_duplicates import Duplicates, folded, piece_value
 from instruments.list_reading import Line, Listing
 from instruments.models import Calibration, Customer, Instrument, Standard
 from tabular.times import parse_date
 from web.forms import local
 
-_FIGURES = ("range_low", "range_high", "nominal", "resolution", "drift", "value", "U", "mpe", "at", "correction")
 _VALUES = ("range_low", "range_high", "nominal", "value", "at")  # the other figures are differences
 _DATES = ("calibrated_on", "valid_until")
 _NOTHING = ("/", "-", "—", "--", "n/a", "N/A", "无", "——", "／", "\\")
@@ -80,6 +80,10 @@ class _Importer:
     def _months(self, line: Line) -> str:
         if (text := line.typed.get("interval_months", "")) in ("", *_NOTHING):
             return ""
+        if list_words.may_be_years(text, self.columns["interval_months"]):
+            line.notes.append(
+                local(say("Taken as {count} month(s). If it is years, say so in the column's name.", count=text))
+            )
         try:
             return str(list_words.interval_months(text, self.columns["interval_months"]))
         except Refusal as refusal:
@@ -99,24 +103,29 @@ class _Importer:
 
     def standards(self, lines: list[Line]) -> None:
         """Rows that differ only in their point, correction, U, k and channel are one calibration."""
-        groups: dict[tuple[str, ...], list[tuple[Line, dict[str, str]]]] = defaultdict(list)
+        groups: dict[tuple[Any, ...], list[tuple[Line, dict[str, Any]]]] = defaultdict(list)
         for line in lines:
             if self._serial_is_whole(line) and (data := self._figures(line)) is not None:
-                groups[tuple(data.get(key, "") for key in ("name", "serial", "unit", "nominal", "number"))].append(
-                    (line, data)
-                )
-        for (name, serial, unit, nominal, number), rows in groups.items():
+                facts = (data.get(key, "") for key in ("name", "serial", "unit", "mark", "number"))
+                groups[*facts, piece_value(data.get("nominal", ""))].append((line, data))
+        for (name, serial, unit, mark, number, nominal), rows in groups.items():
             line, data = rows[0]
             points = [own for _, own in rows if own.get("at") or own.get("correction")]
             common = data | ({"U": "", "k": "", "points": points} if points else {})
             varying = {"at", "correction", "U", "k", "channel"} if len(points) == len(rows) else set()
             for other, own in rows[1:]:
                 other.outcome = "new" if varying else "known"
-                if any(own[key] != data.get(key) for key in own.keys() - varying if own[key]):
+                if any(own[key] != data.get(key) for key in own.keys() - varying - {"nominal"} if own[key]):
                     other.fail(say("Row {row} gives other facts for the same entry.", row=line.number))
-            known = Standard.objects.filter(name=name, serial=serial, unit=unit, nominal=nominal).first()
+                if nominal != "" and not varying:
+                    text = say("Row {row} has the same piece. If there are two, mark one, as in 20*.", row=line.number)
+                    other.notes.append(local(text))
+            pieces = Standard.objects.filter(name=name, serial=serial, unit=unit, mark=mark)
+            known = next((piece for piece in pieces if piece_value(piece.nominal) == nominal), None)
             if standard := self._add(line, StandardForm, common, known):
                 before = standard.calibrations.filter(number=number).first()
+                if before is None:
+                    self._mind_tables(line, standard, bool(points))
                 self._add(line, CalibrationForm, common, before, Calibration(standard=standard))
                 if line.outcome != "error" and data.get("status"):
                     self._set_status(line, standard, data["status"])
@@ -125,40 +134,70 @@ class _Importer:
             for other, _ in rows[1:]:
                 other.outcome = "known" if line.outcome == "known" and other.outcome != "error" else other.outcome
 
+    def _mind_tables(self, line: Line, standard: Standard, has_points: bool) -> None:
+        """A list has no room for a specification, and an export has none for corrections by point."""
+        last = standard.newest_calibration()
+        if list_figures.is_summed_up(line.typed.get("accuracy", "")) and not has_points:
+            line.fail(
+                say("The list only sums up this calibration's table. Enter the calibration on the standard's page.")
+            )
+        elif last and (last.specification or (last.points and not has_points)):
+            text = say(
+                "Calibration {number} has corrections or a specification, and this one has none. "
+                "Add them to it on the standard's page.",
+                number=last.number,
+            )
+            line.notes.append(local(text))
+
     def _serial_is_whole(self, line: Line) -> bool:
         if re.fullmatch(r"\d(?:[.,]\d+)?E\+\d+", serial := line.typed.get("serial", "")):
             line.fail(say("A spreadsheet has cut the serial number to “{value}”. Retype it as text.", value=serial))
         return line.outcome != "error"
 
-    def _figures(self, line: Line) -> dict[str, str] | None:
-        data = {key: text for key, text in line.typed.items() if text and (text not in _NOTHING or key == "serial")}
+    def _figures(self, line: Line) -> dict[str, Any] | None:
+        data: dict[str, Any] = {
+            key: text for key, text in line.typed.items() if text and (text not in _NOTHING or key == "serial")
+        }
         key = ""
         try:
             # A column of its own outranks a cell that states several figures.
-            source = {own: own for own in data}
+            source, stated_k = {own: own for own in data}, []
             for key, split in (
+                ("nominal", list_figures.split_piece),
                 ("range", list_figures.split_range),
                 ("accuracy", list_figures.split_accuracy),
                 ("U", list_figures.split_accuracy),
             ):
                 if key in data and (key != "U" or "=" in data[key]):
                     cell = data.pop(key)
+                    cell = cell.removesuffix(data.get("mark", "")) if key == "range" else cell
                     cell = f"U={cell}" if key == "U" and cell[0].isdigit() else cell
                     parts = split(re.sub(r"MPE ±[^;]*%\)?", "", cell) if "mpe_relative" in data else cell)
+                    stated_k.append(parts.get("k", ""))
                     data, source = parts | data, dict.fromkeys(parts, key) | source
-            notes = {own: list_figures.header_notes(self.columns.get(source[own], "")) for own in data}
+            notes = {}
+            for own in data.keys() & {*FIGURES, "mpe_relative"}:
+                notes[own] = list_figures.header_notes(self.columns.get(key := source[own], ""))
             data["unit"] = registered_unit(data.get("unit") or notes.get("range_high", notes.get("nominal", ("",)))[0])
             if "U" in data and notes["U"][1]:
                 data.setdefault("k", notes["U"][1])
             if "k" in data:
-                data["k"] = re.sub(r"^[kK] ?[=＝] ?", "", data["k"])
+                key = "k"
+                data[key] = re.sub(r"^[kK] ?[=＝] ?", "", data["k"])
+                for other in filter(None, stated_k):
+                    if not _same(other, data["k"]):
+                        raise Refusal(
+                            say("The row gives k as both {first} and {second}.", first=other, second=data["k"])
+                        )
+            if (key := "properties") in data:
+                data[key] = list_figures.split_properties(data[key])
             if data.get("mpe", "").endswith(("s/d", "ppm")):
                 data["mpe_relative"], notes["mpe_relative"] = data.pop("mpe"), ("", "")
-            for key in data.keys() & {*_FIGURES, "mpe_relative"}:
+            for key in data.keys() & {*FIGURES, "mpe_relative"}:
                 figure = data[key].strip() + (notes[key][0] if data[key].strip()[-1].isdigit() else "")
                 data[key] = (
                     list_figures.in_unit(figure, data["unit"], key not in _VALUES)
-                    if key in _FIGURES
+                    if key in FIGURES
                     else list_figures.as_fraction(figure)
                 )
             for key in data.keys() & _DATES:

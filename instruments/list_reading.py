@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from common.hashing import digest
+from common.numbers import fold
 from common.problems import Refusal
-from common.text import Text, say
+from common.text import Text, say, shorten
+from common.units import unit_of
 from instruments import list_columns, list_words
 from instruments.models import ListLayout
 from tabular.tables import Row, Table, read_tables
@@ -18,6 +20,7 @@ HEAD_ROWS = 30
 _FOOTER = re.compile(
     r"(?i)(?:合计|总计|共|制表人?|编制人?|审核人?|填表人?|备注|注|说明|total|notes?|prepared by) ?(?:[:：\d].*)?"
 )
+_UNIT_NOTE = re.compile(r"(?i)单位|\bunits?\b|\bin\b|[以按].{1,4}计")
 _DITTO = ("同上", "〃", "″", '"', "ditto")
 
 
@@ -136,13 +139,16 @@ def listing_of(kind: str, layout: Layout) -> Listing:
         )
         warnings.append(text)
     filled = {index for line, cells in layout.head if line >= layout.start for index, cell in enumerate(cells) if cell}
+    filled -= _unit_columns(kind, layout).keys()
     ignored = [name for index, name in enumerate(names_or_numbers) if not fields[index] and index in filled]
-    return Listing(columns, ignored, _lines(kind, layout), warnings)
+    lines = _lines(kind, layout)
+    return Listing(columns, ignored, lines, warnings + _notes_on_units(layout, lines))
 
 
 def _lines(kind: str, layout: Layout) -> list[Line]:
     table, start, header, fields = layout.table, layout.start, layout.header, layout.fields
     lines: list[Line] = []
+    unit_columns = _unit_columns(kind, layout)
     for number, cells in table.rows():
         if number <= start or not any(cells) or cells == header:
             continue
@@ -157,20 +163,59 @@ def _lines(kind: str, layout: Layout) -> list[Line]:
             line.fail(say("This row has more cells than there are column names."))
         elif _is_another_header(kind, cells):
             line.fail(say("Another table begins here. Import it from a file of its own."))
-        elif kind == "standards" and "status" not in fields:
-            # A remark such as 已停用 must not leave the standard in use.
-            spare = (cell for own, cell in zip(fields, cells, strict=False) if not own)
-            if remark := next(filter(list_words.says_out_of_use, spare), None):
-                line.typed["status"] = "withdrawn"
-                line.notes.append(
-                    local(say("Taken as withdrawn from use, because the row says “{value}”.", value=remark))
-                )
+        elif kind == "standards":
+            _heed_remarks(line, [cell for own, cell in zip(fields, cells, strict=False) if not own])
+        for index, own in unit_columns.items():
+            figure, unit = line.typed.get(own, ""), _text("".join(cells[index : index + 1])).strip("/-—")
+            if re.search(r"\d", figure) and not figure.endswith(unit):
+                line.typed[own] = f"{figure} {unit}"
         lines.append(line)
         if len(lines) > MAX_ROWS:
             raise Refusal(say("A list has at most {limit} rows. Import it in parts.", limit=MAX_ROWS), "too_large")
     if not lines:
         raise Refusal(say("The list has no rows below its column names."))
     return lines
+
+
+def _unit_columns(kind: str, layout: Layout) -> dict[int, str]:
+    """The columns that hold the unit of one field, with that field."""
+    spare = (index for index, own in enumerate(layout.fields) if not own)
+    found = {index: list_columns.unit_column_of(kind, layout.header[index][:100]) for index in spare}
+    return {index: own for index, own in found.items() if own and own in layout.fields}
+
+
+def _heed_remarks(line: Line, remarks: list[str]) -> None:
+    """A remark such as 已停用 must not leave the standard in use unseen."""
+    for remark in remarks:
+        if status := list_words.status_in_remark(remark):
+            if line.typed.get("status"):
+                text = say("The row also says “{value}”. Its status was taken from the status column.", value=remark)
+            elif status == "withdrawn":
+                text = say("Taken as withdrawn from use, because the row says “{value}”.", value=remark)
+            else:
+                text = say("Taken as out of tolerance, because the row says “{value}”.", value=remark)
+            line.typed["status"] = line.typed.get("status") or status
+            line.notes.append(local(text))
+            return
+
+
+def _is_unit(word: str) -> bool:
+    return word not in ("", "in", "a") and bool(unit_of(word).is_known or list_words.months_in(word))
+
+
+def _notes_on_units(layout: Layout, lines: list[Line]) -> list[Text]:
+    """A title or a footnote may give a column's unit, as in 注：不确定度单位为mK."""
+    outside = {line.number for line in lines if line.outcome == "skipped"} | set(range(layout.start))
+    texts = ((line, " ".join(filter(None, cells))) for line, cells in layout.table.rows() if line in outside)
+    return [
+        say(
+            "Row {row} says “{value}”, which was not applied. Put a unit in its column's name.",
+            row=line,
+            value=shorten(text, 60),
+        )
+        for line, text in texts
+        if _UNIT_NOTE.search(text) and any(map(_is_unit, re.split(r"[\s,;:.。()]|单位|[为是以按计]", fold(text[:300]))))
+    ]
 
 
 def _is_another_header(kind: str, cells: list[str]) -> bool:

@@ -61,6 +61,12 @@ def interval_months(cell: str, header: str) -> int:
     if months := next((own for words, own in _WHOLE_WORDS.items() if re.fullmatch(words, text)), None):
         return months
     numerals = "|".join(sorted(_NUMERALS, key=len, reverse=True))
+    # Twice a year is six months.
+    per_year = r"(?i)次 ?[/每] ?年|(?:times ?)?(?:/|per |a )(?:year|yr)"
+    cell_counts = re.fullmatch(r"([1-6]) ?(?:次 ?[/每] ?年|(?:x|times) ?(?:/|per |a )(?:year|yr))", text)
+    if cell_counts or (text.isdecimal() and re.search(r"(?i)次 ?[/每]|times|\bper\b", header)):
+        times = int(cell_counts[1] if cell_counts else text[:4])
+        text = str(12 // times) + "月" if times and not 12 % times and re.search(per_year, header + text) else "?"
     match = re.fullmatch(rf"每? ?(\d{{1,4}}(?:\.\d{{1,4}})?|{numerals})? ?(\D*)", text)
     if match and (size := months_in(match[2]) if match[2] else _unit_of_column(header)) and (match[1] or match[2]):
         count = Fraction(_NUMERALS.get(match[1], match[1] or "1"))
@@ -71,6 +77,20 @@ def interval_months(cell: str, header: str) -> int:
     raise Refusal(
         say("“{value}” is not a whole number of months. Write it as 12 months or 1 year.", value=shorten(cell))
     )
+
+
+def may_be_years(cell: str, header: str) -> bool:
+    """A bare 1, 2 or 3 under a name with no unit."""
+    return fold(cell) in ("1", "2", "3") and not re.search(
+        r"(?i)[年月天次(/]|周(?!期)|month|year|yr|week|day", fold(header)
+    )
+
+
+def status_in_remark(remark: str) -> str | None:
+    """Of a cell in a column that is not imported."""
+    if re.fullmatch(rf"(?i)(?:检定|校准)?(?:{_STATUSES['out_of_tolerance']})", fold(remark)):
+        return "out_of_tolerance"
+    return "withdrawn" if says_out_of_use(remark) else None
 
 
 def says_out_of_use(remark: str) -> bool:

@@ -42,6 +42,10 @@ def standing(standard: Standard, soon: date) -> tuple[StrOrPromise, str]:
     return (_("In use"), "good") if _latest(standard).valid_until > soon else (_("Due soon"), "waiting")
 
 
+def _properties(standard: Standard) -> str:
+    return "; ".join(f"{row['name']} = {row['value']} {row.get('unit', '')}".strip() for row in standard.properties)
+
+
 def standard_columns() -> list[Column]:
     soon = warning_horizon()
 
@@ -56,9 +60,12 @@ def standard_columns() -> list[Column]:
         Column(_("Name"), "name", own_page),
         Column(_("Model"), "model"),
         Column(_("Serial number"), "serial"),
-        Column(_("Range or value"), "range_text"),
+        Column(
+            _("Range or value"), lambda row: row.range_text + (row.mark if row.nominal and not row.range_low else "")
+        ),
         Column(_("U, class or MPE"), lambda row: _latest(row).accuracy_text()),
-        *map(own, ("unit", "range_low", "range_high", "nominal", "resolution", "drift", "accuracy_class")),
+        *map(own, ("unit", "range_low", "range_high", "nominal", "mark", "resolution", "drift", "accuracy_class")),
+        Column(_("Further properties"), _properties, on_page=False),
         *map(latest, ("number", "calibrated_by", "calibrated_on", "value", "U", "k", "mpe", "mpe_relative")),
         latest("valid_until", on_page=True),
         Column(_("Status"), lambda row: standing(row, soon)[0], badge=lambda row: standing(row, soon)[1]),

@@ -16,6 +16,7 @@ from instruments import list_columns, list_reading
 from instruments.list_import import import_listing
 from instruments.list_matching import Matching
 from instruments.list_reading import Listing
+from tabular.tables import placed
 from web.downloads import workbook_response
 from web.forms import Upload, named, posted, refusals_on
 from web.pages import StrOrPromise, form_page
@@ -59,10 +60,13 @@ def import_list(request: Request, kind: str) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             content = StoredFile(previewed).read() if previewed else form.cleaned_data["file"][1]
-            matching = Matching(kind, content, request.POST if previewed else {})
-            token = signer.sign(previewed or StoredFile.keep(content, "application/octet-stream").pk)
-            context = {"matching": matching, "token": token}
-            listing = list_reading.listing_of(kind, matching.layout)
+            try:
+                matching = Matching(kind, content, request.POST if previewed else {})
+                token = signer.sign(previewed or StoredFile.keep(content, "application/octet-stream").pk)
+                context = {"matching": matching, "token": token}
+                listing = list_reading.listing_of(kind, matching.layout)
+            except Refusal as refusal:  # the form would show the cause without its line
+                raise Refusal(placed(refusal), refusal.code) from None
             # The button is on a preview. If the matching has changed since, it is previewed first.
             is_final = bool(previewed) and "again" not in request.POST and matching.is_as_shown
             agreed = bool(request.POST.get("not_duplicates"))
