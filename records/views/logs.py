@@ -69,7 +69,8 @@ def take_readings(request: Request, pk: int, point: str, sha256: str) -> HttpRes
     if (log := outcome.log) is None:
         refusal = outcome.refusal and f"{attachment.name}: {_placed(outcome.refusal)}"
         return render(request, "records/log.html", context | {"refusal": refusal, "is_unsure": True})
-    context["is_unsure"] = request.method == "GET" and any(warning.code in _UNSURE for warning in log.warnings)
+    is_unsure = log.seconds is None or any(warning.code in _UNSURE for warning in log.warnings)
+    context["is_unsure"] = request.method == "GET" and is_unsure
 
     form = TakeForm(target, log, data=request.POST or _usual_choices(target, log))
     seconds, shown, taken = log.seconds, log.channels, None

@@ -136,3 +136,9 @@ def test_a_place_in_the_file_is_in_the_pages_language(analyser, as_, cell):
     url = drop(client, analyser, f"Time (s),A\n0,20.1\n1,20.2\n2,20.3\n3,{cell}\n4,20.4\n", RATE)
     assert "第 5 行, A：" in client.get(url, HTTP_ACCEPT_LANGUAGE="zh-hans").content.decode()
     assert "line 5, A: " in text_of(client.get(url, HTTP_ACCEPT_LANGUAGE="en"))
+
+
+def test_the_first_rows_are_shown_where_no_time_was_found(analyser, as_):
+    client = as_("technician")
+    url = drop(client, analyser, "Z;Probe\n0.0;50.1\n0.1;51.2\n0.2;52.3\n", RATE)
+    assert "<details open><summary>How the file is read" in client.get(url).content.decode()
