@@ -52,9 +52,18 @@ def in_unit(text: str, unit: str, is_difference: bool = False) -> str:
     match = re.fullmatch(rf"±? ?({_NUMBER}(?:[eE][+-]?\d\d?(?!\d))?) ?({_UNIT})?", fold(text))
     if not match or re.match(r"[eE][+-]?\d", match[2] or ""):
         return text
+    if match[2] and not unit:
+        raise Refusal(say("The row gives no unit for the standard. Add a column named Unit."))
     if (conversion := find_conversion(match[2] or unit, unit)) is None or _is_relative(match[2], unit):
         raise Refusal(say("“{value}” is not a number in {unit}.", value=shorten(text), unit=unit))
     return plain((conversion.without_offset if is_difference else conversion).decimal(Decimal(match[1])))
+
+
+def with_point(text: str) -> str:
+    """A figure from a list whose decimal mark is the comma. There, 1.000 may be a thousand."""
+    if re.match(r"±? ?[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?!\d)", text):
+        raise Refusal(say("“{value}” has a point, but this list has decimal commas.", value=shorten(text)))
+    return re.sub(r"^(±? ?[+-]?\d+),(?=\d+(?![\d.,]))", r"\1.", text)
 
 
 def _is_relative(own: str | None, unit: str) -> bool:

@@ -20,6 +20,7 @@ from instruments.list_columns import FIGURES
 from instruments.list_duplicates import Duplicates, folded, piece_value
 from instruments.list_reading import Line, Listing
 from instruments.models import Calibration, Customer, Instrument, Standard
+from tabular.numerals import marks_proven
 from tabular.times import parse_date
 from web.forms import local
 
@@ -43,6 +44,8 @@ class _Importer:
     def __init__(self, actor: User, listing: Listing) -> None:
         self.actor, self.columns = actor, listing.columns
         self.dates = list({line.typed.get(key, "") for line in listing.lines for key in _DATES})
+        figures = (line.typed.get(key, "") for line in listing.lines for key in (*FIGURES, "k"))
+        self.has_decimal_commas = marks_proven(figures) == {","}
         self.added: set[models.Model] = set()
         self.known_customers = {folded(customer.name): customer for customer in Customer.objects.all()}
         self.duplicates = Duplicates(self.known_customers)
@@ -160,6 +163,8 @@ class _Importer:
         }
         key = ""
         try:
+            for key in data.keys() & {*FIGURES, "mpe_relative", "k"} if self.has_decimal_commas else ():
+                data[key] = list_figures.with_point(data[key])
             # A column of its own outranks a cell that states several figures.
             source, stated_k = {own: own for own in data}, []
             for key, split in (

@@ -54,6 +54,15 @@ def test_a_figure_in_doubt_is_refused(lab, head, row, cause):
     assert (listing.count("error"), cause in notes(listing)) == (1, True)
 
 
+def test_decimal_commas(lab):
+    head = "单位,标称值,U,k"
+    assert "has a point" in notes(imported(lab, weights(head, 'g,1.000,"0,025",2')))
+    assert "has a comma" in notes(imported(lab, weights(head, 'g,"1,000",1,2')))
+    imported(lab, weights(head, 'g,"1,000","0,025","2,01"'))
+    found = Calibration.objects.values_list("standard__nominal", "U", "k").get(standard__serial="W77")
+    assert found == ("1.000", "0.025", "2.01")
+
+
 def test_a_unit_in_a_footnote_is_told(lab):
     content = "填报单位：某厂\n".encode() + weights("单位,U,k", "g,24,2") + "\n注：不确定度单位为mg".encode()
     (warning,) = imported(lab, content).warnings
