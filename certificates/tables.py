@@ -87,6 +87,8 @@ def _by_point(section: Section, kind: str) -> list[Table]:
     parts = {name: column for name, column in parts.items() if any(column)}
     powers = with_powers([[x for part in column for x in _figures_of(part)] for column in parts.values()])
     blocks = [_columns_of(column, own, section) for column, own in zip(parts.values(), powers, strict=True)]
+    if blocks and not any(block[0].is_key for block in blocks):  # the first fact then names the point
+        blocks[0][0].is_key = isinstance(next(filter(None, next(iter(parts.values())))), Fact)
     shared = take_shared_columns(blocks) if section.compact else []
     if sum(len(block) > 1 for block in blocks) > 1:
         blocks = [_grouped(block, kind) if len(block) > 1 else block for block in blocks]

@@ -287,7 +287,8 @@ class Calibration(Editable):
         if self.specification:
             shares = sorted({Decimal(row.get("ppm", 0)) for row in self.specification})
             span = "～".join(dict.fromkeys(map(plain, (shares[0], shares[-1]))))
-            parts.append(f"MPE ±({span}) ppm + 固定项 floor")
+            has_floor = any(row.get("floor") for row in self.specification)
+            parts.append(f"MPE ±({span}) ppm" + " + …" * has_floor)
         return "; ".join(filter(None, parts))
 
     def specified_ranges(self) -> str:

@@ -1,5 +1,6 @@
 // Makes the .cell inputs of a [data-grid] table behave as in a spreadsheet.
 
+const MOST_ROWS = 500; // that a paste adds to a form's table
 const undone = [];
 const done = [];
 let before = null; // the focused cell's text when it was entered
@@ -74,7 +75,7 @@ function travel(from, to) {
   const step = from.pop();
   if (!step) return;
   to.push(write(step));
-  go(current(step[0][0]));
+  go(step.map(([cell]) => current(cell)).find(isCell));
 }
 
 // With a selection, its top row is copied down; without one, the cell above.
@@ -99,9 +100,26 @@ function fillBlanks(cell) {
   remember(write(blanks.map((target) => [target, cell.value])));
 }
 
+// A list or a text between the cells takes a pasted word, and lets a number pass on to the next cell.
+function targetsInRow(first, line, cells) {
+  const controls = [...first.closest("tr").querySelectorAll(".cell, td > select, td.text > input")];
+  const left = controls.slice(controls.indexOf(first)).filter((control) => !isCell(control) || cells.includes(control));
+  return line.map((typed) => {
+    const value = typed.trim();
+    while (left.length && !isCell(left[0]) && /^[-+−]?[\d.]/.test(value)) left.shift();
+    const target = left.shift();
+    if (!target?.options) return [target, value];
+    const option = [...target.options].findLast((one) => one.value === value || one.text === value);
+    return option ? [target, option.value] : [null, value];
+  });
+}
+
 function paste(cell, text) {
   rememberTyping(cell);
   let block = text.replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t"));
+  const addRow = cell.closest(".field")?.querySelector("[data-add-row]");
+  while (addRow && rowsOf(cell).length < positionOf(cell, rowsOf(cell))[0] + Math.min(block.length, MOST_ROWS)) addRow.click();
+  cell.focus();
   const rows = rowsOf(cell);
   const [top, left] = positionOf(selection(cell)[0][0], rows);
   // A column pasted on a series that runs across the page is laid along it.
@@ -110,7 +128,10 @@ function paste(cell, text) {
     rows[top] = rows[top].slice(0, rows[top].indexOf(series.at(-1)) + 1);
     block = [block.flat()];
   }
-  const pairs = block.flatMap((line, r) => line.map((value, c) => [rows[top + r]?.[left + c], value.trim()]));
+  const pairs = block.flatMap((line, r) => {
+    const first = rows[top + r]?.[left];
+    return first ? targetsInRow(first, line, rows[top + r]) : line.map((value) => [null, value.trim()]);
+  });
   remember(write(pairs.filter(([target]) => target)));
   if (pairs.some(([target, value]) => !target && value)) alert(document.body.dataset.overflow);
 }

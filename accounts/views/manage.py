@@ -2,7 +2,6 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
@@ -70,9 +69,7 @@ def laboratory(request: Request) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def picture(request: Request, sha256: str) -> HttpResponseBase:
-    profile = Laboratory.current()
-    in_use = Q(pk__in=[profile.logo_id, profile.seal_image_id]) | Q(pk__in=User.objects.values("signature"))
-    file = get_object_or_404(StoredFile.objects.filter(in_use), pk=sha256)
+    file = get_object_or_404(StoredFile, pk=sha256, content_type="image/png")
     return file_response(file.read(), "picture.png", file.content_type, attachment=False)
 
 

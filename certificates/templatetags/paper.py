@@ -24,7 +24,7 @@ def heading_cell(context: template.Context, entry: Entry) -> SafeString:
     )
     name = label(context, _as_text(entry.text))
     subscript = format_html("<sub>{}</sub>", entry.symbol[1:]) if entry.symbol[1:] else ""
-    return format_html("{}<var>{}</var>{}{} {}", name, entry.symbol[0], subscript, per(entry.unit), coverage)
+    return format_html("{} <var>{}</var>{}{} {}", name, entry.symbol[0], subscript, per(entry.unit), coverage)
 
 
 @register.simple_tag(takes_context=True)

@@ -40,6 +40,7 @@ TITLES = {
     "verification": say("Verification certificate"),
     "notice": say("Notice of verification results"),
 }
+_NO_OWN_WORDS: dict[str, object] = {"statements": [], "cover_note": None}  # they were written for calibrations
 _RULES_FOR_BOUNDS = {
     "simple": say("With a lower or an upper limit, a result passes if it is not beyond it."),
     "guard-band": say("With a lower or an upper limit, a result passes if it is at least U inside it."),
@@ -62,7 +63,7 @@ def compose(content: Content, procedure: Procedure) -> CertificateDocument:
         specimen=content.specimen,
         laboratory=content.laboratory.model_copy(update={} if is_accredited else {"accreditation": ""}),
         mark=content.mark if is_accredited else None,
-        design=content.design,
+        design=content.design if kind == "calibration" else content.design.model_copy(update=_NO_OWN_WORDS),
         customer=content.customer,
         instrument=content.instrument.model_copy(update={"name": content.instrument.name or procedure.title.zh}),
         calibrator=content.technician,
@@ -84,7 +85,7 @@ def compose(content: Content, procedure: Procedure) -> CertificateDocument:
             *_note_on_freedom(outcome, sections),
         ],
         statements=list(_statements(content)),
-        particulars=particulars(procedure, content.typed_sheet),
+        particulars=particulars(procedure, content.typed_sheet) if content.typed_sheet.instrument else [],
         drawing=Drawing.model_validate(outcome.layout, from_attributes=True) if is_drawn else None,
         verification=None if kind == "calibration" else _verification(content, procedure, checks, final),
         amendment=(
@@ -250,11 +251,16 @@ def _notes_on_figures(sections: list[Section]) -> Iterator[Text]:
     for p in dict.fromkeys(
         uncertainty.p for uncertainty in uncertainties if uncertainty.p_is_set and not uncertainty.shape
     ):
-        yield say(
-            "Where p = {p} is stated, k is Student's t for a coverage probability of {percent} %.",
-            p=p,
-            percent=_percent(p),
-        )
+        if p in _shaped(uncertainties):
+            yield say(
+                "k = {k} is Student's t for p = {percent} %.", k=_span_of_k(uncertainties, p), percent=_percent(p)
+            )
+        else:
+            yield say(
+                "Where p = {p} is stated, k is Student's t for a coverage probability of {percent} %.",
+                p=p,
+                percent=_percent(p),
+            )
     for p, k in _shaped(uncertainties).items():
         yield say(
             "k = {k} is that of the rectangular or trapezoidal distribution which dominates, for p = {percent} %.",
@@ -266,6 +272,11 @@ def _notes_on_figures(sections: list[Section]) -> Iterator[Text]:
         shares = sorted({uncertainty.p for uncertainty in chosen if uncertainty.k == k}, key=Decimal)
         span = "～".join(dict.fromkeys(map(_percent, (shares[0], shares[-1]))))
         yield say("k = {k} gives a coverage probability p of about {percent} %.", k=k, percent=span)
+
+
+def _span_of_k(uncertainties: list[Uncertainty], p: str) -> str:
+    factors = sorted((one.k for one in uncertainties if one.p_is_set and one.p == p and not one.shape), key=Decimal)
+    return "～".join(dict.fromkeys([factors[0], factors[-1]]))
 
 
 def _shaped(uncertainties: list[Uncertainty]) -> dict[str, str]:

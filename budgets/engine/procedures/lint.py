@@ -10,6 +10,7 @@ from budgets.engine.formulas.parsing import Node
 from budgets.engine.formulas.values import RESULT_KEYS, STANDARD_KEYS
 from budgets.engine.gum import correlations
 from budgets.engine.procedures.language import POINT_KEYS, Check, FieldSpec, LayoutClass, Procedure, ResultSpec, Section
+from budgets.engine.procedures.slips import field_in, slips_in
 from budgets.engine.procedures.unit_checks import unit_problems
 from budgets.engine.sheets.readings import read_single
 from budgets.engine.sheets.sheet import ambient_of
@@ -42,6 +43,7 @@ class _Linter:
     def __init__(self, procedure: Procedure) -> None:
         self.procedure = procedure
         self.choices: list[str] = []  # the fields of the section in hand that may name a unit
+        self.in_hand: Section | None = None
         self.shared = {*_GROUPS, *exact.CONSTANTS, *procedure.standards, *procedure.tables}
         self.arities = {
             name: (function.least, function.most)
@@ -111,7 +113,15 @@ class _Linter:
             name = node.parts[0].value
             if name not in self.procedure.functions or self.arities.get(name, (0, 0))[0] != len(node.parts) - 3:
                 yield _fault(say("Write solve(f, target, low, high, …), where f is a function of your own."), path)
-        yield from _references(formula.names(), {*self.shared, *local, *(node.parts[0].value for node in solved)}, path)
+        known = {*self.shared, *local, *(node.parts[0].value for node in solved)}
+        for name in formula.names():
+            if name not in known and name in self.procedure.instrument:
+                text = say("The name “{name}” is not known.", name=name)
+                yield _fault(say("{problem} Did you mean “{name}”?", problem=text, name=f"instrument.{name}"), path)
+            else:
+                yield from _references([name], known, path)
+        if self.procedure.language > 1:
+            yield from (_fault(text, path) for text in slips_in(formula, self.procedure, self.in_hand))
         for node in formula.walk():
             if node.kind == "call" and (later := self.later_function(node.value)):
                 text = say(
@@ -173,6 +183,7 @@ class _Linter:
         groups: dict[str, Collection[str]] = {key: getattr(section, key) for key in ("fields", "values", "results")}
         yield from self.unique({*self.shared, *POINT_KEYS}, f"{path}.", **groups)
         yield from _references(section.standards, self.procedure.standards, f"{path}.standards")
+        self.in_hand = section
         self.choices = [name for name, _ in section.of_kind("text", "choice")]
         numbers = [name for name, _ in section.of_kind("number")]
         for name, spec in section.fields.items():
@@ -243,6 +254,12 @@ class _Linter:
         for name, item in result.inputs.items():
             place = f"{path}.inputs.{name}"
             yield from self.formula(item.value, local, f"{place}.value")
+            field = field_in(item.value, self.procedure, section)
+            if self.procedure.language > 1 and field and field.kind in ("series", "channels", "study"):
+                text = say(
+                    "An input is one number. Write mean({name}), or another function of it.", name=item.value.source
+                )
+                yield _fault(text, f"{place}.value")
             if name not in result.model.names():
                 yield Refusal(say("The model does not use “{name}”.", name=name), "unused_input").at(place)
             for index, component in enumerate(item.components):

@@ -12,6 +12,7 @@ from budgets.engine.formulas.model import unknown_name
 from budgets.engine.procedures.language import Procedure
 from budgets.engine.procedures.lint import lint
 from budgets.engine.procedures.source_lines import with_lines
+from budgets.engine.procedures.toml_faults import cause_of
 from common.problems import InputError, Problem, Refusal, with_suggestion
 from common.schema import validate
 from common.text import say, shorten
@@ -30,13 +31,23 @@ def load(source: str) -> Procedure:
     try:
         procedure = _checked(_document(source))
     except InputError as error:
-        raise InputError(with_lines(error.problems, source)) from None
+        problems = _once_each(error.problems) if re.search(r"(?m)^like\b", source) else error.problems
+        raise InputError(with_lines(problems, source)) from None
     except (ValueError, RecursionError) as error:
         place = re.search(r" \(at line (\d+).*| \(at end of document\)", str(error))
         line = place[1] if place and place[1] else source.count("\n") + 1
-        text = say("This is not valid TOML: {why}.", why=str(error).removesuffix(place[0] if place else "")[:200])
+        cause = cause_of(str(error), source.split("\n")[int(line) - 1])
+        text = say("This is not valid TOML. {cause}", cause=cause)
         raise InputError([Problem(code="syntax", path=f"line {line}", text=text)]) from None
     return procedure
+
+
+def _once_each(problems: list[Problem]) -> list[Problem]:
+    """A section that is `like` another repeats that one's mistakes."""
+    first: dict[object, Problem] = {}
+    for problem in problems:
+        first.setdefault((problem.text, re.sub(r".*sections\.\w+\.", "", problem.path)), problem)
+    return list(first.values())
 
 
 def load_published(source: str) -> Procedure:

@@ -200,14 +200,17 @@ def _check_points(scope: SheetScope, name: str) -> None:
     for key, count in Counter(str(point["id"]) for point in typed if "id" in point).items():
         if count > 1:
             scope.report(Refusal(say("The id “{key}” is on two points.", key=key[:40]), "repeated").at(path))
-    counts = Counter(point.phase for point in points).values()
+    in_phase = Counter(point.phase for point in points)
+    counts = list(in_phase.values())
+    adjusted = max(in_phase["as_found"], in_phase["as_left"])
+    found = in_phase[None] + adjusted if scope.procedure.language > 1 else max(counts, default=0)
     if len(points) < len(typed) or any(count > section.max_points for count in counts):
         scope.report(section.too_many_points().at(path))
-    elif points and max(counts) < section.min_points:
+    elif points and found < section.min_points:
         text = say(
             "{name}: {found} points, where the procedure asks for at least {asked}.",
             name=section.title,
-            found=max(counts),
+            found=found,
             asked=section.min_points,
         )
         scope.report(Problem(code="point_count", path=path, text=text, level="deviation"))
@@ -232,12 +235,19 @@ def _section_results(
     results: list[Result] = []
     for phase in dict.fromkeys(point.phase for point in points):
         whole = scope.whole(name, phase)
-        for check in whole.section.checks:
-            if check.scope == "section":
-                _run_check(scope, whole, check, whole.path)
+        if scope.procedure.language == 1 or len(whole.points) == len(points):
+            _check_whole(whole)
+        elif phase == points[0].phase:  # one point that was adjusted does not stop short of the range
+            _check_whole(SectionScope(scope, name, points))
         results += _results(whole, settings, earlier + results)
     last = max(points, key=lambda point: point.phase == "as_left").phase
     return results, section_texts(scope.whole(name, last), results)
+
+
+def _check_whole(whole: SectionScope) -> None:
+    for check in whole.section.checks:
+        if check.scope == "section":
+            _run_check(whole.sheet, whole, check, whole.path)
 
 
 def _results(scope: Scope, settings: Settings, earlier: list[Result]) -> list[Result]:

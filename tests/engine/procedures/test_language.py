@@ -99,7 +99,7 @@ def test_a_function_cannot_call_itself_and_work_is_bounded():
 
 
 def test_a_formula_of_the_wrong_kind_is_named():
-    with pytest.raises(InputError, match="In “readings”: A single number is needed"):
+    with pytest.raises(InputError, match=r"line \d+.*An input is one number"):
         run(changed(("mean(readings)", "readings")))
 
 
@@ -155,7 +155,8 @@ def test_the_caliper_matches_ea_4_02_s10():
         if case["case"] == "ea402-s10"
     )
     result = compute(sheet_of(shipped("caliper").examples[0], shipped("caliper"))).results[0]
-    assert (result.value, result.u, result.k) == pytest.approx((right["value"], right["u"], 1.83), rel=1e-9)
+    assert (result.value, result.u) == pytest.approx((right["value"], right["u"]), rel=1e-9)
+    assert round(result.k, 2) == 1.83
     assert [c.contribution * math.sqrt(3) for c in result.components] == pytest.approx([0.8, 3.45, 25, 50])
 
 

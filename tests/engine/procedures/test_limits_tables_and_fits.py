@@ -162,3 +162,24 @@ results.r = {{ label = "r", scope = "section", value = "max(x) / min(x)" }}"""
     sheet = {"procedure": "p", "sections": {"s": [{"x": "0.9", "unit": "mV"}, {"x": "0.3", "unit": "V"}]}}
     with pytest.raises(InputError, match="different units"):
         compute(sheet, load(source))
+
+
+@pytest.mark.parametrize(
+    ("result", "message"),
+    [
+        ('value = "res(x) * 2"', "takes no arithmetic"),
+        ("""value = "find(T, 'A', 1, 'limits')" """, "not one of class, to, limit"),
+        ('value = "1 if instrument.grade == 4 else 2"', "Write '4' in quotes"),
+        ('value = "grade"', "instrument.grade"),
+        ("value = “x”", "is a Chinese mark"),
+        ('value = "x', "closing quotation mark"),
+        ("value = x * 2", "A formula is a text"),
+        ('value = "x"\nN·m = 1', "goes in quotation marks"),
+        ('value = "x"\nvalue = "y"', "given twice"),
+    ],
+)
+def test_a_slip_is_told_in_the_authors_terms_with_its_line(result, message):
+    top = TABLE + '\n[instrument]\ngrade = { label = "g", kind = "choice", choices = { 4 = "4" } }'
+    told = refusal(result, [{"x": 1}], top)
+    assert message in told
+    assert told.startswith(f"line {16 + result.count(chr(10))}")

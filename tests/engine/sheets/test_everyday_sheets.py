@@ -2,8 +2,9 @@
 
 import pytest
 
+from authoring.examination import examine
 from budgets.engine.procedures.examples import run_examples
-from budgets.engine.procedures.loading import earlier_sources, load, load_published
+from budgets.engine.procedures.loading import earlier_sources, load, load_published, shipped_sources
 from budgets.engine.sheets.compute import compute
 from common.problems import InputError
 from tests.support import sheet
@@ -128,3 +129,15 @@ def test_no_curve_is_fitted_through_two_temperatures():
     assert ({result.item for result in outcome.results}, outcome.texts["points"].listings) == ({"deviation"}, [])
     data["sections"]["points"][1]["point"] = 400
     assert "more than 5 ℃" in blocks(data)[0]
+
+
+def test_one_adjusted_point_does_not_stop_short_of_the_scale():
+    data = sheet("pressure-gauge")
+    points = data["sections"]["pressure"]
+    points[1:3] = [point | {"phase": phase} for point in points[1:3] for phase in ("as_found", "as_left")]
+    assert compute(data).at_level("deviation", "block") == []
+
+
+@pytest.mark.parametrize("code", shipped_sources())
+def test_a_copy_of_a_shipped_procedure_can_be_published(code):
+    assert examine(shipped_sources()[code]).problems == []
