@@ -39,8 +39,7 @@ def read_channels(columns: Columns, decimal_mark: Mark | None, progress: Progres
         return []
     measured = [column for column in columns.measured if columns.chosen or _holds_readings(columns, column)]
     holders = _unit_columns(columns)
-    if not columns.chosen:
-        _report_unread(columns, {*measured, *holders})
+    _report_unread(columns, {*measured, *holders})
     columns.measured = measured
     distinct = {column: set(columns.cells[column]) for column in measured}
     plain = {column for column in measured if all_plain(distinct[column])}
@@ -75,7 +74,7 @@ def _report_unread(columns: Columns, read: set[int]) -> None:
             columns.warn("unread", say("This column was not read: it does not hold plain numbers."), name)
             continue
         is_count = column not in columns.measured and column not in columns.aside and not headers.is_flag(name)
-        if is_count or not any(cells):
+        if (is_count and not (columns.chosen and columns.kinds[column] == TEXT)) or not any(cells):
             continue
         odd = {cell for cell in set(cells) if not _ALL_IS_WELL.fullmatch(cell) and cell.upper() not in ("AM", "PM")}
         if rows := [row for row, cell in enumerate(cells) if cell in odd] if odd else []:

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, takewhile
 
 from common.hashing import digest
 from common.problems import Refusal
@@ -16,6 +16,7 @@ from tabular.tables import Row, Table
 MOST_ROWS = 300
 ROWS_OF_READINGS = 8
 _MOST_ROWS_UNGUESSED = 100
+_ROWS_OF_UNITS = 3
 
 
 @dataclass
@@ -40,10 +41,35 @@ class Preview:
         return next((shape for shape in self.shapes if shape[0] == (self.header_row or self.first_row)), None)
 
 
+def _words(cells: list[str]) -> str:
+    return re.sub(r'[\s,;|"，；]+', " ", " ".join(cells)).strip()
+
+
+def _pattern(text: str) -> str:
+    return re.sub(r"-?\d+", "0", text)
+
+
+def _is_reading(text: str) -> bool:
+    return is_data(text.split()) and "." in text
+
+
 def shape_of(cells: list[str]) -> str:
     """The same however the line was cut into cells. Of a row of readings, only the pattern counts."""
-    text = re.sub(r'[\s,;|"，；]+', " ", " ".join(cells)).strip()
-    return digest(re.sub(r"-?\d+", "0", text) if is_data(text.split()) and "." in text else text)
+    text = _words(cells)
+    return digest(_pattern(text) if _is_reading(text) else text)
+
+
+def _shapes(rows: list[Row], has_names: bool) -> list[tuple[int, str]]:
+    """Names count together with the units beneath them. Readings stand for a file only where it has no names."""
+    first_line: dict[str, int] = {}
+    texts = [_words(cells) for _, cells in rows]
+    for index, (line, cells) in enumerate(rows):
+        if not _is_reading(texts[index]):
+            beneath = takewhile(lambda text: not is_data(text.split()), texts[index + 1 : index + 1 + _ROWS_OF_UNITS])
+            first_line.setdefault(shape_of([*cells, *map(_pattern, beneath)]), line)
+        elif not has_names:
+            first_line.setdefault(shape_of(cells), line)
+    return [(line, shape) for shape, line in first_line.items()]
 
 
 def moved(choices: Choices, lines: int) -> Choices:
@@ -68,6 +94,5 @@ def preview_of(tables: list[Table], choices: Choices) -> Preview:
     filled = [row for row in head if any(row[1])]
     shown = [row for row in filled if row[0] < last][-MOST_ROWS:]
     preview.rows = [(line, [shorten(cell, 100) for cell in cells]) for line, cells in shown]
-    first_of_shape = {shape_of(cells): line for line, cells in reversed(filled[:MOST_ROWS])}
-    preview.shapes = sorted((line, shape) for shape, line in first_of_shape.items())
+    preview.shapes = _shapes(filled[:MOST_ROWS], any(preview.names))
     return preview

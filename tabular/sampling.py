@@ -81,6 +81,21 @@ def sample_rows(seconds: Sequence[float], channels: Sequence[Channel], plan: Pla
             end=clock_text(times[-1]),
         )
         raise Refusal(text, "no_sample")
+    return _without_gaps(times, channels, rows)
+
+
+def consecutive_rows(seconds: Sequence[float], channels: Sequence[Channel], count: int, start: float) -> list[int]:
+    """For a procedure that names no interval."""
+    times = _in_order(seconds)
+    if len(rows := np.flatnonzero(times >= start)[:count]) < count:
+        text = say(
+            "The procedure takes {count} readings, and the log has {left} rows from there.", count=count, left=len(rows)
+        )
+        raise Refusal(text, "no_sample")
+    return _without_gaps(times, channels, rows)
+
+
+def _without_gaps(times: np.ndarray, channels: Sequence[Channel], rows: np.ndarray) -> list[int]:
     for channel in channels:
         if gaps := [row for row in rows if channel.values[row] is None]:
             text = say("Channel {name} has no reading at {time}.", name=channel.name, time=clock_text(times[gaps[0]]))

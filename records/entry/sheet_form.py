@@ -167,17 +167,17 @@ class Form:
     @property
     def wiring(self) -> list[tuple[str, Cell]]:
         """Asked for only where a standard has corrections by channel."""
-        channels = {name: name for name in channel_map.standard_channels(self.sheet)}
-        options = _options(channels | {channel_map.COMMON: say("Common corrections")})
-        grids = [(name, key) for name, own in self.procedure.sections.items() for key, _ in own.of_kind("channels")]
-        positions = dict.fromkeys(name for grid in grids for name in self._positions(*grid)) if channels else {}
-        return [
-            (
-                name,
-                self.cell(f"wiring.{name}", kind="choice", options=options, placeholder=channels.get(name, "")),
-            )
-            for name in positions
-        ]
+        cells = {}
+        for name, section in self.procedure.sections.items():
+            channels = {own: own for own in channel_map.section_channels(self.procedure, self.sheet, name)}
+            options = _options(channels | {channel_map.COMMON: say("Common corrections")})
+            for key, _spec in section.of_kind("channels") if channels else ():
+                for position in self._positions(name, key):
+                    proposed = channels.get(position, "")
+                    cells[position] = self.cell(
+                        f"wiring.{position}", kind="choice", options=options, placeholder=proposed
+                    )
+        return list(cells.items())
 
     def _positions(self, section: str, grid: str) -> list[str]:
         """An outcome of format 1 does not list them."""

@@ -67,7 +67,7 @@ class Target:
         name, self.own = CellPath(path).section, under(record.cells, path)
         evaluation = evaluate(record)
         self.section, outcome = procedure.sections[name], evaluation.outcome
-        self.standard_channels = channel_map.standard_channels(evaluation.typed_sheet)
+        self.standard_channels = channel_map.section_channels(procedure, evaluation.typed_sheet, name)
         ramps = [(key, spec) for key, spec in self.section.fields.items() if spec.ramp]
         curves = [(key, spec) for key, spec in self.section.fields.items() if spec.from_curve]
         if not (fillable := [*self.section.of_kind("channels"), *ramps, *curves]):
@@ -85,8 +85,7 @@ class Target:
             self.columns[self.key] = say("Channel")
             return
         self.count = outcome.counts[f"{name}.{self.key}"]
-        positions = self.spec.channels or (outcome.layout.positions if outcome.layout else [])
-        if not positions:
+        if not (positions := outcome.positions[f"{name}.{self.key}"]):
             raise Refusal(say("Enter the instrument's size first, so that the positions are known."))
         self.columns = {f"{self.key}.{position}": position for position in positions}
         for key, spec in self.section.of_kind("series"):
@@ -158,6 +157,15 @@ class Target:
                     )
                     raise Refusal(text)
                 cells[f"wiring.{position}"] = channel
+            elif position and position in self.standard_channels and f"wiring.{position}" not in self.record.cells:
+                # It would take the corrections of the channel that has its name, whichever stood there.
+                text = say(
+                    "The standard has corrections by channel, and none is called {logged}. "
+                    "On the record, choose the standard's channel at {position} first.",
+                    logged=logged,
+                    position=position,
+                )
+                raise Refusal(text)
         return cells
 
     def take(
@@ -183,7 +191,10 @@ class Target:
             at = self.section.set_point
             target = float(self._number(at)) if at and self.own.get(at) else None
             start = sampling.propose_start(seconds, channels, plan, target)
-        rows = sampling.sample_rows(seconds, channels, plan, start)
+        if self.spec.interval:
+            rows = sampling.sample_rows(seconds, channels, plan, start)
+        else:
+            rows = sampling.consecutive_rows(seconds, channels, self.count, start)
         return self._rows(seconds, chosen, rows, start)
 
     def _stretch(self, seconds: list[float], channel: Channel, start: float, end: float | None) -> Taken:

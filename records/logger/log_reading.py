@@ -140,6 +140,9 @@ def run(key: str) -> None:
             raise MemoryError
         outcome = read(job.file.read(), _OPTIONS.validate_python(job.options), progress)
     except Refusal as refusal:
+        if refusal.code == "store" and job.attempts < MOST_ATTEMPTS:  # the sweep tries again
+            waiting.update(retry_at=timezone.now())
+            return
         outcome = Outcome(refusal=refusal.at())
     except Exception:
         logger.exception("A log could not be read")
@@ -148,7 +151,9 @@ def run(key: str) -> None:
     content = _OUTCOME.dump_json(outcome)
     default_storage.delete(_name(key))
     default_storage.save(_name(key), ContentFile(content))
-    waiting.update(result=digest(content), percent=100, retry_at=timezone.now() + KEPT_FOR)
+    # A failure of the store says nothing about the file, so it is kept only until the page has shown it.
+    kept_for = _SILENT_FOR if outcome.refusal and outcome.refusal.code == "store" else KEPT_FOR
+    waiting.update(result=digest(content), percent=100, retry_at=timezone.now() + kept_for)
 
 
 def sweep() -> None:

@@ -11,28 +11,45 @@ COMMON = "*"  # no channel has this name, so the position takes the common corre
 
 
 def standard_channels(sheet: Sheet) -> list[str]:
-    points = [point for standard in sheet.standards.values() for point in standard.get("points", [])]
+    return _channels_of(sheet, list(sheet.standards))
+
+
+def _channels_of(sheet: Sheet, roles: list[str]) -> list[str]:
+    points = [point for role in roles for point in sheet.standards[role].get("points", [])]
     return list(dict.fromkeys(point["channel"] for point in points if point.get("channel")))
 
 
+def _roles(procedure: Procedure, sheet: Sheet, section: str) -> list[str]:
+    """The standards by channel that may have read this section's grid: all but those that only other sections use."""
+    own = procedure.sections[section].standards
+    of_others = {role for other in procedure.sections.values() for role in other.standards} - set(own) if own else set()
+    return [role for role in sheet.standards if role not in of_others and _channels_of(sheet, [role])]
+
+
+def section_channels(procedure: Procedure, sheet: Sheet, section: str) -> list[str]:
+    return _channels_of(sheet, _roles(procedure, sheet, section))
+
+
 def faults(procedure: Procedure, sheet: Sheet) -> Iterator[tuple[str, Text]]:
-    if not (channels := standard_channels(sheet)):
+    if not standard_channels(sheet):
         return
-    tables = [
-        point.columns(key)
+    positions = dict.fromkeys(
+        (path.section, position)
         for path, point in sheet.points()
         for key, _ in procedure.sections[path.section].of_kind("channels")
-    ]
-    taken: dict[str, str] = {}
-    for position in dict.fromkeys(position for table in tables for position in table):
-        channel = sheet.wiring.get(position, position)
-        if channel != COMMON and channel not in channels:
-            yield (
-                f"wiring.{position}",
-                say("The standard has corrections by channel. Choose the channel that stood here."),
-            )
-        elif channel != COMMON and taken.setdefault(channel, position) != position:
-            yield f"wiring.{position}", say("One channel is chosen for two positions.")
+        for position in point.columns(key)
+    )
+    found: dict[str, Text] = {}
+    taken: dict[tuple[str, str], str] = {}
+    for section, position in positions:
+        roles, channel = _roles(procedure, sheet, section), sheet.wiring.get(position, position)
+        if not roles or channel == COMMON:
+            continue
+        if not (holders := [role for role in roles if channel in _channels_of(sheet, [role])]):
+            found[position] = say("The standard has corrections by channel. Choose the channel that stood here.")
+        elif any(taken.setdefault((role, channel), position) != position for role in holders):
+            found[position] = say("One channel is chosen for two positions.")
+    yield from ((f"wiring.{position}", text) for position, text in found.items())
 
 
 def same_channel(logged: str, channels: list[str]) -> str | None:

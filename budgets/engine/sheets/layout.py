@@ -108,7 +108,14 @@ def check_positions_of(point: PointScope, layout: Layout | None, complete: bool)
     for name, spec in point.section.of_kind("channels"):
         entry = point.entries[name]
         if isinstance(entry.value, dict):
-            for position in positions_of(point.sheet, spec, layout):
+            positions = positions_of(point.sheet, spec, layout)
+            for position in entry.sound:
+                if spec.group and layout and position in layout.positions and position not in positions:
+                    text = say("Position {name} belongs to another item. Clear its readings here.", name=position)
+                    point.sheet.report(
+                        Problem(code="out_of_range", path=f"{entry.path}.{position}", text=text, level="block")
+                    )
+            for position in positions:
                 if position not in entry.sound:
                     text = say("Position {name} has no readings. Points may be added, not dropped.", name=position)
                     point.sheet.report(Problem(code="blank", path=f"{entry.path}.{position}", text=text, level="block"))

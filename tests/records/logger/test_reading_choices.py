@@ -10,6 +10,7 @@ from django.utils import timezone
 from accounts import audit
 from records.logger import log_reading
 from records.models import LogReading
+from tabular.choices import Choices
 from tests.support import text_of, upload
 
 RATE = "sections.heating_rate.p1"
@@ -142,3 +143,50 @@ def test_the_first_rows_are_shown_where_no_time_was_found(analyser, as_):
     client = as_("technician")
     url = drop(client, analyser, "Z;Probe\n0.0;50.1\n0.1;51.2\n0.2;52.3\n", RATE)
     assert "<details open><summary>How the file is read" in client.get(url).content.decode()
+
+
+def ramp(heading, time_step=1, separator=","):
+    """10 ℃ a row, so the 100.62 ℃ of the demo's record take 10.062 rows."""
+    return heading + "".join(f"{n * time_step}.0{separator}{50 + 10 * n}.5\n" for n in range(40))
+
+
+def test_what_was_remembered_yields_to_other_units_beneath_the_names(analyser, as_):
+    client = as_("technician")
+    url = drop(client, analyser, ramp("Time,Ts\nmin,°C\n"), RATE)
+    take(client, f"{url}?by_hand=1&time=1&time_unit=min", analyser, channel_0="Ts")
+    assert client.get(drop(client, analyser, ramp("Time,Ts\nmin,°C\n", 2), RATE)).context["is_remembered"]
+    take(client, drop(client, analyser, ramp("Time,Ts\ns,°C\n", 60), RATE), analyser, channel_0="Ts")
+    assert analyser.cells[f"{RATE}.minutes"] == "10.0620"
+
+
+def test_what_was_remembered_of_a_file_without_names_leaves_one_with_names_alone(analyser, as_):
+    client = as_("technician")
+    choices = "by_hand=1&header_row=0&first_row=1&time=1&time_unit=min&use=2&unit_2=degC"
+    take(client, f"{drop(client, analyser, ramp(''), RATE)}?{choices}", analyser, channel_0="2")
+    assert client.get(drop(client, analyser, ramp("", 2), RATE)).context["is_remembered"]
+    take(client, drop(client, analyser, ramp("Time (s),Ts (°C)\n", 60), RATE), analyser, channel_0="Ts")
+    assert analyser.cells[f"{RATE}.minutes"] == "10.0620"
+
+
+def test_a_status_is_reported_though_the_channels_were_chosen():
+    rows = "".join(f"10:0{n}:00,20.{n},{'CJC FAULT' if n == 5 else 'OK'}\n" for n in range(9))
+    options = log_reading.Options(choices=Choices(channels=(("2", ""),)))
+    (warning,) = log_reading.read(f"Time,CH1 (°C),Status\n{rows}".encode(), options).log.warnings
+    assert "CJC FAULT" in warning.text.en
+
+
+def test_a_store_that_was_down_is_asked_again(analyser, as_, monkeypatch):
+    monkeypatch.setattr(log_reading, "MOST_BYTES_AT_ONCE", 100)
+    client = as_("technician")
+    client.get(url := drop(client, analyser, run(rate=7), RATE))
+    key = LogReading.objects.get().key
+
+    def refuse(*_):
+        raise ConnectionError("down")
+
+    with monkeypatch.context() as while_down:
+        while_down.setattr(default_storage, "open", refuse)
+        log_reading.run(key)
+    log_reading.sweep()
+    log_reading.run(key)
+    assert client.get(url).context["log"].channels[0].name == "Ts"
