@@ -81,6 +81,10 @@ def write(target: Path) -> list[Refusal]:
             archive.writestr("manifest.json", json.dumps(manifest, indent=1))
         with draft.open("rb") as written:
             os.fsync(written.fileno())
+        if left_out and target.exists():
+            raise CommandError(
+                "\n".join([f"{target} was kept, since a new one would lack these files:", *map(str, left_out)])
+            )
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
@@ -116,7 +120,8 @@ def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> int:
 def restore(source: Path) -> None:
     if any(settings.DATA_DIR.iterdir()):
         raise CommandError(
-            f"A backup is restored only into an empty data folder, and {settings.DATA_DIR} is not empty."
+            f"A backup is restored only into an empty data folder, and {settings.DATA_DIR} is not empty. "
+            "Move it aside and do not delete it: it may hold later work, and the backup from before an upgrade."
         )
     try:
         unpack(source)

@@ -3,8 +3,12 @@
 import json
 import zipfile
 
+import pytest
+from django.core.files.storage import default_storage
+from django.core.management import CommandError
 from django.db import connection
 
+from accounts.models import StoredFile
 from calibration_site import backups
 
 MIGRATION = """
@@ -31,3 +35,13 @@ def test_an_app_that_is_added_is_backed_up(lab, settings, tmp_path, monkeypatch)
         assert json.loads(archive.read("tables/added.note.jsonl")) == {"id": 7}
         assert ["added", "0001_initial"] in json.loads(archive.read("manifest.json"))["migrations"]
         assert [name for name in archive.namelist() if "session" in name or "lastrun" in name] == []
+
+
+def test_a_backup_that_lacks_a_file_leaves_an_earlier_one_in_place(lab, tmp_path):
+    file, target = StoredFile.keep(b"a scan", "text/plain"), tmp_path / "backup.zip"
+    backups.back_up(target)
+    whole = target.read_bytes()
+    default_storage.delete(file.name)
+    with pytest.raises(CommandError, match=r"backup\.zip was kept"):
+        backups.back_up(target)
+    assert target.read_bytes() == whole

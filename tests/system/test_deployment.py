@@ -28,7 +28,8 @@ def test_backup_while_working_restore_and_move_to_postgresql(tmp_path, postgres)
             live.call("record", "submit check approve")
             backing_up.join(1)
         assert "not empty" in live.run("restore", backup, check=False).stderr
-        assert "All agree" in copy.run("restore", backup).stdout
+        said = copy.run("restore", backup).stdout
+        assert ("All agree" in said, "The backup's certificates end at" in said) == (True, True)
         copy.serve()
         wait_until(lambda: set(copy.call("statuses")) == {"valid"}, "what was pending at the backup")
         copy.run("backup", backup)
