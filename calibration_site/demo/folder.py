@@ -35,6 +35,7 @@ def fill_once() -> str:
             with days_back(max(facts.get("days_ago", 0) for facts in DATA["records"]) + 10):
                 demo = Demo(passwords)
             demo.add_records()
+            demo.add_order()
     elif not logins.read_text():
         logins.unlink()
         raise CommandError("--demo fills only an empty laboratory, and this database already has users.")

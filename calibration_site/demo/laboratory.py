@@ -25,6 +25,8 @@ from calibration_site.demo.example_standards import standards_of
 from certificates import issuing
 from instruments import register
 from instruments.models import Calibration, Customer, Instrument, Standard, Study
+from orders import receiving
+from orders.models import Order
 from records.entry import editing
 from records.models import Record
 from records.review import workflow
@@ -179,3 +181,9 @@ class Demo:
                 record = self.draft(**facts)
                 for step in steps:
                     record = self.advance(record, step)
+
+    def add_order(self) -> None:
+        facts = DATA["order"]
+        order = Order(customer=self.instruments[facts["of"]].customer, received_on=_ago(1))
+        rows = [facts["item"] | {"serial": serial} for serial in facts["serials"]]
+        receiving.receive(self.technician, order, rows, {"technician": self.technician, "promised_on": _ago(-6)})

@@ -33,7 +33,7 @@ def calibrate_by_channel(record, role, at, count):
 
 def blocked(record):
     evaluation = evaluate(record)
-    problems = [*evaluation.problems, *evaluation.outcome.problems]
+    problems = [*evaluation.problems, *evaluation.outcome.at_level("block")]
     return [problem.path.rsplit(".", 2)[-2:] for problem in problems if problem.level == "block"]
 
 
