@@ -20,7 +20,7 @@ def scenes():
     from records.models import Record
 
     plates = Record.objects.filter(procedure__code="thermal-plate")
-    issued = wait_until(Certificate.objects.filter(record__procedure__code="balance", status="issued").first, "the PDF")
+    issued = wait_until(Certificate.objects.filter(record__procedure__code="balance", status="valid").first, "the PDF")
     return {
         "draft": plates.filter(state="draft").get().pk,
         "submitted": plates.filter(state="submitted").get().pk,
