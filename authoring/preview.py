@@ -23,13 +23,17 @@ class _NoRegister:
         return []
 
 
+def _line_and_key(path: str) -> tuple[str, str]:
+    found = re.fullmatch(r"line (\d+)(?:, column \d+)?(?:, (.*))?", path, re.DOTALL)
+    return (found[1], found[2] or "") if found else ("", "")
+
+
 def preview(source: str, example: int = 0) -> dict[str, Any]:
     """The context of `authoring/preview.html`."""
     examination = examine(source)
-    lines = [re.match(r"line (\d+)", problem.path) for problem in examination.problems]
     context: dict[str, Any] = {
         "examination": examination,
-        "mistakes": [(line and line[1], problem) for line, problem in zip(lines, examination.problems, strict=True)],
+        "mistakes": [(*_line_and_key(problem.path), problem) for problem in examination.problems],
         "example": example,
     }
     return context | (_drawn(examination, examination.procedure, example) if examination.procedure else {})
