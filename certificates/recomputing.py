@@ -25,7 +25,7 @@ class Recomputed:
     verdict_moves: bool = False
 
 
-def recomputed(certificate: Certificate, sheet: dict[str, Any] | None = None) -> Recomputed:
+def recomputed(certificate: Certificate, sheet: dict[str, Any] | None = None, language: str = "both") -> Recomputed:
     """From its snapshot's sheet, unless another is given. Both sides are composed today, so only figures differ."""
     content, procedure = certificate.snapshot.content, certificate.record.procedure.definition
     try:
@@ -40,15 +40,15 @@ def recomputed(certificate: Certificate, sheet: dict[str, Any] | None = None) ->
         if warning.code == "unapplied_corrections" or (warning.level == "block" and warning.text not in known)
     ]
     before, after = ({result.key: result.verdict for result in one.results} for one in (content.outcome, outcome))
-    moves = differences(compose(content, procedure), compose(again, procedure))
+    moves = differences(compose(content, procedure), compose(again, procedure), language)
     return Recomputed(outcome, moves, list(dict.fromkeys(doubts)), before != after)
 
 
-def with_new_figures(certificate: Certificate, calibration: Calibration) -> Recomputed:
+def with_new_figures(certificate: Certificate, calibration: Calibration, language: str = "both") -> Recomputed:
     """Only that standard changes. All else stays as the snapshot has it."""
     evaluation = evaluate(certificate.record, assumed=[calibration])
     paths = [path for path, calibrations in evaluation.calibrations.items() if calibration in calibrations]
     fills = {path: evaluation.typed_sheet.filled_at(path) for path in paths}
     if None in fills.values():
         return Recomputed(doubts=[problem.text for problem in evaluation.problems if problem.path in paths])
-    return recomputed(certificate, certificate.snapshot.content.typed_sheet.with_filled(fills).as_data())
+    return recomputed(certificate, certificate.snapshot.content.typed_sheet.with_filled(fills).as_data(), language)

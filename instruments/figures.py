@@ -96,6 +96,15 @@ def shared_figures(parts: Sequence[Figures]) -> Figures:
     return sums | ({"properties": alike} if alike else {})
 
 
+def nominal_figure(calibrations: Sequence[Calibration], unit: str) -> Figures:
+    """The sum of the nominal values, if each has one, in the unit that `as_on_sheet` gives."""
+    standards = [calibration.standard for calibration in calibrations]
+    if not all(standard.nominal for standard in standards):
+        return {}
+    values = (Decimal(own.nominal) * (conversion(own.unit, unit or own.unit) or 1) for own in standards)
+    return {"nominal": plain(sum(values, Decimal(0)))}
+
+
 def combined(parts: Sequence[Figures]) -> Figures:
     """Weights used together. Their errors are correlated, so MPEs and uncertainties add plainly."""
     if len(parts) == 1:

@@ -16,7 +16,7 @@ from accounts.editable import Editable
 from accounts.models import Role, User, optional_file
 from common.numbers import plain
 from common.text import Text, say
-from common.units import find_conversion
+from common.units import conversion, find_conversion
 
 
 def figure(label: Any, help_text: Any = "") -> Any:
@@ -247,6 +247,24 @@ class Standard(Editable):
         return next((c for c in reversed(list(self.calibrations.all())) if c.calibrated_on <= by), None)
 
 
+def _specified_limits(rows: list[dict[str, str]]) -> str:
+    """One function's limits over all its ranges, such as `DCV MPE ±[(20～50) ppm + (0.001～0.6) mV]`."""
+
+    def span(figures: list[Decimal]) -> str:
+        low, high = (plain(figure.normalize()) for figure in (min(figures), max(figures)))
+        return low if low == high else f"({low}～{high})"
+
+    unit = rows[0]["unit"]
+    floors: dict[str, list[Decimal]] = {}
+    for row in rows:
+        factor = conversion(row["unit"], unit)
+        floors.setdefault(unit if factor else row["unit"], []).append(Decimal(row.get("floor", 0)) * (factor or 1))
+    terms = {"ppm": [Decimal(row.get("ppm", 0)) for row in rows], **floors}
+    stated = [f"{span(figures)} {own}" for own, figures in terms.items() if any(figures)]
+    limits = f"[{' + '.join(stated)}]" if len(stated) > 1 else "".join(stated)
+    return limits and f"{rows[0]['function']} MPE ±{limits}"
+
+
 class Calibration(Editable):
     """One calibration of a standard. Each of `points` has `at`, `correction`, `U`, `k` and perhaps `channel`."""
 
@@ -284,11 +302,8 @@ class Calibration(Editable):
         terms = [self.mpe and f"{self.mpe} {unit}", percent and f"{percent} %"]
         if any(terms):
             parts.append(f"MPE ±({' + '.join(terms)})" if all(terms) else f"MPE ±{''.join(terms)}")
-        if self.specification:
-            shares = sorted({Decimal(row.get("ppm", 0)) for row in self.specification})
-            span = "～".join(dict.fromkeys(map(plain, (shares[0], shares[-1]))))
-            has_floor = any(row.get("floor") for row in self.specification)
-            parts.append(f"MPE ±({span}) ppm" + " + …" * has_floor)
+        functions = dict.fromkeys(row["function"] for row in self.specification)
+        parts += [_specified_limits([row for row in self.specification if row["function"] == f]) for f in functions]
         return "; ".join(filter(None, parts))
 
     def specified_ranges(self) -> str:

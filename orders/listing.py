@@ -130,7 +130,8 @@ def item_columns(user: User, certificates: Mapping[int, Certificate]) -> list[Co
         if item.uncalibrated_reason:
             return named(_("Not calibrated"), item.uncalibrated_reason)
         if (own := certificate(item)) is None:
-            return ""
+            is_issued = item.certificate is not None and item.certificate.file_id is not None
+            return str(_("Issued to another customer")) if is_issued else ""
         return own.number if own.status == "valid" else f"{own.number} ({own.get_status_display()})"
 
     is_staff, may_edit = not user.has_role(Role.CUSTOMER), user.has_role(*KEEPERS)

@@ -39,6 +39,7 @@ QUEUE_COLUMNS = [
 ]
 
 
+AMENDMENT_COLUMN = Column(_("Reason for the amendment"), "amendment_reason")
 _ACCREDITATION = {"whole": _("Inside the scope"), "part": _("Partly inside the scope"), "none": _("No mark")}
 ACCREDITATION_COLUMN = Column(_("Accreditation"), lambda row: _ACCREDITATION.get(row.accreditation, ""))
 

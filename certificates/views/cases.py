@@ -1,5 +1,6 @@
 """The pages of a case on a standard that was out of tolerance."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -7,6 +8,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from accounts import history
@@ -19,6 +21,7 @@ from certificates.recomputing import Recomputed, with_new_figures
 from instruments import findings
 from instruments.forms import FindingForm
 from instruments.models import Finding
+from records.certificate.document import Difference
 from records.models import CaseDecision, State
 from web.forms import DateInput, local, named, posted, reason_field, refusals_on
 from web.pages import Column, form_page, list_page, own_page, whole_number
@@ -74,7 +77,7 @@ def _columns(finding: Finding) -> list[Column]:
 
     @cache
     def effect(certificate: Certificate) -> Recomputed | None:
-        return with_new_figures(certificate, finding.new_figures) if finding.new_figures else None
+        return with_new_figures(certificate, finding.new_figures, get_language()) if finding.new_figures else None
 
     def decided(row: Certificate, part: str) -> object:
         return getattr(decisions.get(row.record_id), part, None)
@@ -123,8 +126,16 @@ def _in_short(effect: Recomputed | None) -> tuple[str, str]:
 def _in_full(effect: Recomputed | None) -> str:
     if effect is None:
         return ""
-    moves = [named(local(move.label), f"{move.old or '—'} → {move.new or '—'}") for move in effect.moves]
+    moves = [named(local(move.label), _moving_parts(move)) for move in effect.moves]
     return "\n".join([*map(local, effect.doubts), *moves])
+
+
+def _moving_parts(move: Difference) -> str:
+    """Without a U, a limit or a verdict that stays, so that one which moves stands out."""
+    old, new = (re.split(r"; |, (?=U)", side or "—") for side in (move.old, move.new))
+    if len(old) == len(new):
+        return "; ".join(f"{was} → {now}" for was, now in zip(old, new, strict=True) if was != now)
+    return f"{move.old or '—'} → {move.new or '—'}"
 
 
 @allow(Role.MANAGER)

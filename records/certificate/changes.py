@@ -16,7 +16,7 @@ from common.numbers import significant
 from common.text import Text, say
 from records.certificate import document as model
 from records.certificate.document import VERDICT_WORDS, CertificateDocument, Difference
-from records.certificate.wording import NONE, fact_line, in_both, limit_line, point_name, value_line, with_unit
+from records.certificate.wording import NONE, fact_line, in_both, limit_line, only_in, point_name, value_line, with_unit
 from records.sheet.cells import ANSWERS, HEADER, PHASES, joined
 
 _LABORATORY, _TECHNICIAN = say("Laboratory"), say("Technician")
@@ -79,8 +79,6 @@ _LABELS: dict[type[BaseModel], dict[str, Text]] = {
         "verification": say("Verification"),
         "mark": say("Accreditation mark"),
         **{name: HEADER[name][1] for name in ("place", "received_on", "calibrated_on", "deviation", "remarks")},
-        "kind": say("Kind of document"),
-        "title": say("Title"),
         "specimen": say("Invented, for a demo"),
         "deviations_found": HEADER["deviation"][1],
         "notes": HEADER["remarks"][1],
@@ -106,10 +104,21 @@ class _Line:
     start: str = ""
 
 
-def differences(before: CertificateDocument, after: CertificateDocument) -> list[Difference]:
-    """The verdict comes first, then the results, then the other facts."""
+def differences(before: CertificateDocument, after: CertificateDocument, language: str = "both") -> list[Difference]:
+    """The verdict comes first, then the results, then the other facts.
+
+    `language` only words them. What differs in the other language alone is listed in both.
+    """
+    found = _changed_lines(before, after)
+    if language != "both":
+        with only_in(language):
+            found |= {key: own for key, own in _changed_lines(before, after).items() if key in found}
+    return [*found.values(), *_reordered(before, after)]
+
+
+def _changed_lines(before: CertificateDocument, after: CertificateDocument) -> dict[Key, Difference]:
     old, new = dict(_lines(before)), dict(_lines(after))
-    found = []
+    found = {}
     for key in new | old:
         was, now = old.get(key), new.get(key)
         if was and now and was.text == now.text:
@@ -120,8 +129,8 @@ def differences(before: CertificateDocument, after: CertificateDocument) -> list
         if was and now and was.start == now.start and texts[0].startswith(f"{was.start}; "):
             texts = [text.removeprefix(f"{was.start}; ") if text != was.start else NONE for text in texts]
         if any(texts):
-            found.append(Difference(label=(now or old[key]).label, old=texts[0], new=texts[1]))
-    return found + _reordered(before, after)
+            found[key] = Difference(label=(now or old[key]).label, old=texts[0], new=texts[1])
+    return found
 
 
 def _text(value: Any) -> str:
@@ -152,7 +161,19 @@ def _lines(document: CertificateDocument) -> Iterator[tuple[Key, _Line]]:
     yield ("design",), _Line(say("Certificate design"), f"v{design.version}", (design,))
     for statement in (*filter(None, [design.cover_note]), *design.statements):
         yield ("statements", statement), _Line(say("Statements"), in_both(statement))
-    done = ("design", "conformity", "checks", "sections", "standards", "environment", "particulars", "drawing")
+    yield ("kind",), _Line(say("Kind of document"), in_both(document.title), (document.kind,))
+    done = (
+        "design",
+        "conformity",
+        "checks",
+        "sections",
+        "standards",
+        "environment",
+        "particulars",
+        "drawing",
+        "kind",
+        "title",
+    )
     yield from _fields(document, (), done=done)
 
 

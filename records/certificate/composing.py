@@ -84,7 +84,7 @@ def compose(content: Content, procedure: Procedure) -> CertificateDocument:
             *_notes_on_figures(sections),
             *_note_on_freedom(outcome, sections),
         ],
-        statements=list(_statements(content)),
+        statements=list(_statements(content, kind)),
         particulars=particulars(procedure, content.typed_sheet) if content.typed_sheet.instrument else [],
         drawing=Drawing.model_validate(outcome.layout, from_attributes=True) if is_drawn else None,
         verification=None if kind == "calibration" else _verification(content, procedure, checks, final),
@@ -300,9 +300,12 @@ def _percent(share: str) -> str:
     return plain((100 * Decimal(share)).normalize())
 
 
-def _statements(content: Content) -> Iterator[Text]:
+def _statements(content: Content, kind: Kind) -> Iterator[Text]:
     yield worded(say("The results hold only for the item calibrated."), content.outcome.kind)
-    yield say("This certificate may not be copied in part without the laboratory's written consent.")
+    if kind == "notice":
+        yield say("This notice may not be copied in part without the laboratory's written consent.")
+    else:
+        yield say("This certificate may not be copied in part without the laboratory's written consent.")
     if content.outcome.kind == "calibration" and (months := content.instrument.interval_months):
         yield say(
             "As agreed with the customer, the recommended recalibration interval is {count} months.", count=months

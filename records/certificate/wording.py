@@ -1,5 +1,10 @@
 """The parts of a document as lines of text."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from decimal import Decimal
+
 from common.notation import with_powers, written, written_bounds, written_coverage, written_limit, written_result
 from common.text import Text, shorten
 from records.certificate.document import Ambient, Fact, Judgement, Point, Section, StatedResult
@@ -7,11 +12,24 @@ from records.sheet.cells import PHASES, joined
 
 NONE = "—"
 OUTSIDE_SCOPE = "△"
+_only = ContextVar("only_language", default="")
+
+
+@contextmanager
+def only_in(language: str) -> Iterator[None]:
+    """Lines that are made inside the block have only this language."""
+    token = _only.set(language)
+    try:
+        yield
+    finally:
+        _only.reset(token)
 
 
 def in_both(text: Text | str | None) -> str:
     """For a place that has one string for both languages."""
-    return " ".join(dict.fromkeys([text.zh, text.en])) if isinstance(text, Text) else text or ""
+    if not isinstance(text, Text):
+        return text or ""
+    return text.in_language(_only.get()) if _only.get() else " ".join(dict.fromkeys([text.zh, text.en]))
 
 
 def fact_text(fact: Fact, powers: bool | None = None) -> Text | str:
@@ -36,8 +54,8 @@ def fact_line(fact: Fact) -> str:
 
 
 def ambient_text(ambient: Ambient) -> str:
-    """From the start to the end."""
-    readings = [written(reading) for reading in (ambient.start, ambient.end) if reading]
+    """From the lower reading to the higher."""
+    readings = map(written, sorted(filter(None, (ambient.start, ambient.end)), key=Decimal))
     return "～".join(dict.fromkeys(readings)) or NONE
 
 

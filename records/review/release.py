@@ -14,7 +14,7 @@ from common.numbers import parse_clock
 from common.problems import Problem, Refusal
 from common.text import Text, say
 from printing.fonts import no_glyphs, unprintable
-from records.entry.lots import outdated_by_its_source
+from records.entry.lots import has_readings, outdated_by_its_source
 from records.models import Record
 from records.review.since_submission import changes_since_submission
 from records.sheet.cells import HEADER, MOMENTS, SPECIFICATION
@@ -28,10 +28,12 @@ def release_check(evaluation: Evaluation, person: User) -> list[Problem]:
     record = evaluation.record
     problems = [*evaluation.all_problems(), *_header(record), *_end_time(record), *_authority(evaluation, person)]
     problems += [*_printable(evaluation, person), *_owner(record), *outdated_by_its_source(record)]
-    if not record.deviation and (cause := next((p.text for p in problems if p.level == "deviation"), None)):
+    if not record.deviation and (cause := next((p for p in problems if p.level == "deviation"), None)):
         text = say(
-            "{cause} That departs from the procedure. State the deviation; the certificate prints it.", cause=cause
+            "{cause} That departs from the procedure. State the deviation; the certificate prints it.", cause=cause.text
         )
+        if cause.code != "environment" and not has_readings(record.procedure.definition, record.cells):
+            text = say("No reading has been typed yet.")
         problems.append(_block("deviation_needed", "header.deviation", text))
     return problems + changes_since_submission(evaluation)
 

@@ -168,7 +168,7 @@ def _calibrator(amendment: Record) -> Person:
 
 def _changes(amended: Record, document: CertificateDocument) -> list[Difference]:
     before = content_of(amended)
-    return differences(before.document or _composed(amended, before), document)
+    return differences(before.document or _composed(amended, before), document, document.design.languages)
 
 
 def _composed(record: Record, content: Content) -> CertificateDocument:

@@ -18,7 +18,7 @@ from common.memo import Memo
 from common.problems import Problem, Refusal
 from common.standards import Use
 from common.text import Text, say
-from instruments.figures import Figures, as_found, as_on_sheet, combined, shared_figures
+from instruments.figures import Figures, as_found, as_on_sheet, combined, nominal_figure, shared_figures
 from instruments.models import Calibration, Standard, Study
 from records.models import Record
 from records.sheet import channel_map, kept_studies
@@ -169,7 +169,9 @@ def _standard(evaluation: Evaluation, path: CellPath, spec: FieldSpec | Role, id
 
 def _figures(fits: list[Fitness], unit: str, use: Use, language: int) -> Figures:
     parts = [(as_found if fit.is_as_found else as_on_sheet)(fit.calibration, unit, use) for fit in fits]
-    return combined(parts) if language == 1 else shared_figures(parts) | combined(parts)
+    if language == 1:
+        return combined(parts)
+    return shared_figures(parts) | nominal_figure([fit.calibration for fit in fits], unit) | combined(parts)
 
 
 def _fitness(evaluation: Evaluation, path: CellPath, standard: Standard) -> Fitness:

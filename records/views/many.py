@@ -58,11 +58,14 @@ def amend(request: Request) -> HttpResponse:
             data, addressee = form.cleaned_data, form.addressee()
             change = None if addressee == Addressee() else addressee
             drafts = amend_many(request.user, ticked, data["reason"], change, data.get("move", False))
-            messages.success(request, _("Amendments opened: %(count)s.") % {"count": len(drafts)})
             if not data.get("submit"):
+                messages.success(request, _("Amendments opened: %(count)s.") % {"count": len(drafts)})
                 return redirect(drafts[0])
             for problem in submit_many(request.user, drafts):
                 messages.error(request, local(problem.text))
+            submitted = Record.objects.filter(pk__in=[draft.pk for draft in drafts]).exclude(state=State.DRAFT)
+            counts = {"count": len(drafts), "submitted": submitted.count()}
+            messages.success(request, _("Amendments opened: %(count)s. Submitted: %(submitted)s.") % counts)
             return redirect("records")
     intro = _(
         "Each gets a draft with the same readings, which is reviewed like any other. "

@@ -15,7 +15,7 @@ from common.text import say
 from records.entry.charts import channel_charts
 from records.entry.live_results import listed
 from records.forms import PasswordForm
-from records.listing import ACCREDITATION_COLUMN, QUEUE_COLUMNS, waiting_for
+from records.listing import ACCREDITATION_COLUMN, AMENDMENT_COLUMN, QUEUE_COLUMNS, waiting_for
 from records.models import Record, State
 from records.printouts.pdfs import page_context, read_only_form
 from records.review import workflow
@@ -46,6 +46,7 @@ def queue(request: Request) -> HttpResponseBase:
     rows = waiting_for(request.user).select_related("snapshot").defer("snapshot__data")
     context = {"form": form, "chosen": [whole_number(pk) for pk in chosen], "sign_label": _sign_label(request.user)}
     columns = [*QUEUE_COLUMNS, *([ACCREDITATION_COLUMN] if rows.exclude(accreditation="").exists() else [])]
+    columns += [AMENDMENT_COLUMN] if rows.exclude(amends=None).exists() else []
     return list_page(request, _("Review queue"), rows, columns, "records/queue.html", **context)
 
 
@@ -54,6 +55,9 @@ def _sign_many(request: Request, hashes: dict[str, str]) -> None:
     signed = 0
     for record in Record.objects.filter(pk__in=filter(None, map(whole_number, hashes))).order_by("id"):
         try:
+            if record.amends and record.amends.verdict != record.verdict:
+                cause = say("This amendment changes the verdict.")
+                raise Refusal(say("{cause} Open the record to sign it.", cause=cause))
             for _receiver, texts in workflow.before_signing_unseen.send(Record, record=record):
                 if texts:
                     raise Refusal(say("{cause} Open the record to sign it.", cause=texts[0]))

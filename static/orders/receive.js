@@ -151,5 +151,20 @@ form.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches("input:not(.cell)")) event.preventDefault();
 });
 
+// A new customer is entered in another tab, so that the rows stay. It is offered on coming back.
+addEventListener("focus", async () => {
+  const page = await fetchPage(location.pathname).catch(() => null);
+  const list = form.elements.customer;
+  const offered = new Set([...list.options].map((option) => option.value));
+  const added = [...(page?.querySelectorAll("[name=customer] option") ?? [])].filter((option) => !offered.has(option.value));
+  list.append(...added.map((option) => new Option(option.text, option.value)));
+});
+
+let isSent = false;
+form.addEventListener("submit", () => (isSent = true));
+addEventListener("beforeunload", (event) => {
+  if (!isSent && lastFilled()) event.preventDefault();
+});
+
 showKnown();
 showDefaults();

@@ -5,10 +5,13 @@ import pytest
 from accounts import audit
 from accounts.models import Laboratory
 from budgets import accreditation, catalogue
+from budgets.engine.sheets.accredited import ScopeRow, accredited_keys
 from budgets.models import ProcedureSettings
 from calibration_site.demo import pictures
 from certificates.verification import faults
 from common.problems import InputError
+from instruments.models import Standard
+from records.sheet.evaluation import evaluate
 from tests.certificates.test_dcc import valid_dcc
 from tests.support import advance, assert_prints, pdf_pages, text_of, upload
 
@@ -90,3 +93,14 @@ def test_an_upgrade_takes_the_cmcs_as_the_first_scope(lab, plate, as_):
     as_("manager").post("/laboratory/accreditation/")
     assert "taken as the first scope" not in text_of(as_("manager").get("/"))
     assert list(faults()) == []
+
+
+def test_a_load_counts_by_its_nominal_value(lab):
+    record = lab.draft("balance", "balance")
+    heaviest = Standard.objects.get(pk=record.cells["sections.errors.p5.standard"].split()[0])
+    heaviest.nominal = "219.999"  # its certified value is above this, and above the end of the scope
+    heaviest.save()
+    evaluation = evaluate(record)
+    scope = [ScopeRow(item="errors.error", low="0", high="219.999", point_unit="g")]
+    inside = accredited_keys(record.procedure.definition, evaluation.typed_sheet, evaluation.outcome, scope)
+    assert "errors.4.error" in inside

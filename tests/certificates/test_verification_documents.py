@@ -1,5 +1,6 @@
 """A verification, from the record to its certificate or its notice."""
 
+import re
 from datetime import date
 
 import pytest
@@ -12,11 +13,12 @@ from budgets.engine.procedures.loading import shipped_sources
 from certificates.models import Certificate
 from certificates.verification import faults
 from common.problems import InputError
+from records.certificate.changes import differences
 from records.entry import editing
 from records.review import workflow
 from tests.certificates.test_dcc import valid_dcc
 from tests.papers import paper_of
-from tests.support import ISSUED, advance, assert_prints, body, pdf_pages, sheet, text_of
+from tests.support import ISSUED, PASSWORD, advance, assert_prints, body, pdf_pages, sheet, text_of
 
 AUTHORITY = {
     "authority-number": "（京）法计（2026）01 号",
@@ -106,12 +108,23 @@ def test_a_failed_first_check_needs_no_readings(lab, authorise):
     valid_dcc(notice)
 
 
-def test_an_amendment_that_fails_it_is_a_notice_and_says_so(lab, authorise):
+def test_an_amendment_that_fails_it_is_a_notice_and_says_so(lab, authorise, as_):
     authorise()
     record = advance(lab, lab.draft("pressure-gauge", "dial"), ISSUED)
     amendment = workflow.amend(lab.technician, record, "misread")
     lab.type(amendment, {"sections.pressure.p2.falling": "0.45"}, "misread")
-    notice = advance(lab, amendment, ISSUED).certificate
+    workflow.submit(lab.technician, amendment)
+    assert "misread" in text_of(as_("reviewer").get("/review/"))
+    ticked = {"record": f"{amendment.pk}:{amendment.snapshot.sha256}", "password": PASSWORD}
+    assert "changes the verdict" in text_of(as_("reviewer").post("/review/", ticked, follow=True))
+    notice = advance(lab, amendment, "check approve issue").certificate
     changed = {change.label.en: change.new for change in notice.snapshot.content.document.amendment.changes}
-    assert (notice.number, changed["Kind of document"], changed["Valid until"]) == ("TZ001", "notice", "")
+    assert (notice.number, changed["Valid until"]) == ("TZ001", "")
+    assert changed["Kind of document"] == "检定结果通知书 Notice of verification results"
+    documents = [one.snapshot.content.document for one in (record.certificate, notice)]
+    in_chinese = {change.label.en: (change.old, change.new) for change in differences(*documents, "zh")}
+    assert_prints(pdf_pages(notice.file.read()), "本通知书替代", "不得部分复制本通知书")
+    assert in_chinese.keys() == changed.keys()
+    assert in_chinese["Statement of conformity"] == ("合格", "不合格")
+    assert not re.search(r"Limit|Pass|Fail|class|notice", str(list(in_chinese.values())))
     assert not Certificate.objects.filter(due_on__isnull=False)

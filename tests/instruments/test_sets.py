@@ -2,7 +2,7 @@
 
 from certificates.verification import faults
 from instruments.figures import as_on_sheet, combined, shared_figures
-from instruments.models import Standard
+from instruments.models import Calibration, Standard
 from tests.support import text_of
 
 CERTIFICATE = {"number": "C-1", "calibrated_by": "院", "calibrated_on": "2026-01-05", "valid_until": "2099-01-01"}
@@ -54,3 +54,10 @@ def test_a_calibrator_needs_nothing_but_its_specification(lab, as_, api):
     assert "20 ppm + 0.001 mV" in text_of(as_("technician").get(standard.get_absolute_url()))
     (calibration,) = api("technician").get(f"/api/v1/standards/{standard.pk}/").json()["calibrations"]
     assert calibration["specification"] == [{key: text for key, text in row.items() if text}]
+
+
+def test_a_calibrators_limits_are_stated_whole_for_each_function():
+    rows = [("DCV", "mV", "20", "0.001"), ("DCV", "V", "50", "0.0006"), ("R", "kΩ", "28", "0")]
+    specification = [dict(zip(("function", "unit", "ppm", "floor"), row, strict=True)) for row in rows]
+    calibration = Calibration(standard=Standard(unit="V"), specification=specification)
+    assert calibration.accuracy_text() == "DCV MPE ±[(20～50) ppm + (0.001～0.6) mV]; R MPE ±28 ppm"

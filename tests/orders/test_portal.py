@@ -92,6 +92,7 @@ def test_many_certificates_are_amended_to_another_customer(lab, as_, api, other)
     ]
     assert numbers(as_("other"), *lists) == {one.number for one in new}
     assert numbers(as_("customer"), *lists, order.get_absolute_url()) == {one.number for one in old}
+    assert "Issued to another customer" in text_of(as_("customer").get(order.get_absolute_url()))
     assert as_("customer").get(f"/orders/{order.pk}/certificates.zip").status_code == 409
     assert {item["certificate"] for item in api("customer").get(f"/api/v1/orders/{order.pk}/").json()["items"]} == {
         None

@@ -293,3 +293,17 @@ def test_a_block_pasted_in_the_wrong_place_and_undone_leaves_no_correction(page)
     expect(page.locator(".corrected")).to_have_count(4)
     page.keyboard.press("Control+z")
     expect(page.locator(".corrected")).to_have_count(0)
+
+
+def test_a_customer_is_added_while_receiving_and_the_rows_stay(lab, visit):
+    page = visit(lab, lab.call("session_of", "technician"))
+    page.goto("/orders/new/")
+    cell(page, "row-serial").first.fill("07")
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="New customer").click()
+    fill(opened.value, {"name": "新来的厂（虚构）", "address": "示例路 1 号"})
+    press(opened.value, "Save")
+    opened.value.wait_for_url(re.compile(r"/customers/\d+/"))
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    cell(page, "customer").select_option(label="新来的厂（虚构）")
+    expect(cell(page, "row-serial").first).to_have_value("07")

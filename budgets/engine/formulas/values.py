@@ -81,11 +81,14 @@ class StandardInUse:
     def get(self, key: str) -> Any:
         if key not in STANDARD_KEYS:
             raise Refusal(say("A standard has no “{key}”.", key=key), "unknown_name")
+        if key == "nominal" and self.standard.nominal is None:
+            return self.get("value")
         if (figure := getattr(self.standard, key)) is None:
             return Absent(f"{self.path}.{key}", say("{standard}: {key}", standard=self.label, key=STANDARD_KEYS[key]))
         if key in ("k", "mpe_relative"):
             return Fraction(figure)
-        return (self.conversion.value if key == "value" else self.conversion.difference)(Fraction(figure))
+        convert = self.conversion.value if key in ("value", "nominal") else self.conversion.difference
+        return convert(Fraction(figure))
 
     def covers(self, x: Fraction) -> bool:
         span = self.standard.range
@@ -149,6 +152,7 @@ RESULT_KEYS = ("u", "U")
 
 STANDARD_KEYS = {
     "value": say("value"),
+    "nominal": say("Nominal value"),
     "U": Text("U", "U"),
     "k": Text("k", "k"),
     "mpe": say("MPE"),

@@ -62,6 +62,7 @@ class Standard(Strict):
     unit: str = ""
     use: Use | None = None
     value: Number | None = None
+    nominal: Number | None = None
     U: NonNegative | None = None
     k: Positive | None = None
     mpe: NonNegative | None = None

@@ -21,7 +21,7 @@ def declared_unit(formula: Node | None, procedure: Procedure, section: Section) 
         owner = formula.parts[0]
         if owner.kind == "name" and owner.value == "instrument":
             return procedure.instrument[formula.value].unit if formula.value in procedure.instrument else ""
-        if formula.value in ("value", "U", "mpe", "resolution", "drift"):
+        if formula.value in ("value", "nominal", "U", "mpe", "resolution", "drift"):
             return declared_unit(owner, procedure, section)
     return ""
 
