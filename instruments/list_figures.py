@@ -14,7 +14,7 @@ from tabular.numerals import read_unit
 
 _NUMBER = r"[+-]?\d+(?:\.\d+)?"
 _UNIT = r"[^\s\d()~,;±][^\s(),;~]*"
-_SPECIFICATION = r"MPE ±\([\d.~]+\) ppm \+ 固定项 floor"
+_SPECIFICATION = r"[^;]+ MPE ±\[[^;\]]+\]"  # only the export of a specification has square brackets
 _FACTOR = re.compile(r"[x×*] ?10|10(?:\^|⁻|-\d)|1[eE]-?\d|[(\[/] ?0\.0*1(?!\d) ?[^\s级]|[十百千万]分之")
 _SPELLED_OUT = {name: symbol for symbol, name in reversed(PINT_NAMES.items()) if name not in ("degree", "day", "hour")}
 

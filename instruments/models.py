@@ -261,8 +261,7 @@ def _specified_limits(rows: list[dict[str, str]]) -> str:
         floors.setdefault(unit if factor else row["unit"], []).append(Decimal(row.get("floor", 0)) * (factor or 1))
     terms = {"ppm": [Decimal(row.get("ppm", 0)) for row in rows], **floors}
     stated = [f"{span(figures)} {own}" for own, figures in terms.items() if any(figures)]
-    limits = f"[{' + '.join(stated)}]" if len(stated) > 1 else "".join(stated)
-    return limits and f"{rows[0]['function']} MPE ±{limits}"
+    return f"{rows[0]['function']} MPE ±[{' + '.join(stated) or 0}]"
 
 
 class Calibration(Editable):

@@ -77,7 +77,11 @@ def _columns(finding: Finding) -> list[Column]:
 
     @cache
     def effect(certificate: Certificate) -> Recomputed | None:
-        return with_new_figures(certificate, finding.new_figures, get_language()) if finding.new_figures else None
+        return (
+            with_new_figures(certificate, finding.new_figures, get_language() or "both")
+            if finding.new_figures
+            else None
+        )
 
     def decided(row: Certificate, part: str) -> object:
         return getattr(decisions.get(row.record_id), part, None)

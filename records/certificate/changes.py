@@ -234,6 +234,7 @@ def _section(section: model.Section) -> Iterator[tuple[Key, _Line]]:
         yield from _listing(listing, ("section", section.name, listing.title))
     for point in points:
         key, name = ("section", section.name, point.key), point_name(section, point)
+        yield (*key, ".channel"), _Line(joined(name, say("Channel")), "", (point.channel,))
         yield (*key, ".phase"), _Line(joined(name, say("Adjustment")), in_both(PHASES.get(point.phase or "")))
         if point.at and not any(fact.number and Decimal(fact.number) == Decimal(point.at) for fact in point.facts):
             yield (*key, ".at"), _Line(joined(name, say("Point")), written(point.at))

@@ -68,12 +68,12 @@ def test_a_new_version_leaves_old_records_alone(lab, plate, as_):
 def test_an_upgrade_adds_versions_and_overwrites_nothing(lab, plate, monkeypatch):
     advance(lab, plate, ISSUED)
     own = publish(lab, PLATE + "# the laboratory's own\n")
-    before = list(ProcedureVersion.objects.values("id", "source"))
+    before = list(ProcedureVersion.objects.order_by("id").values("id", "source"))
     monkeypatch.setitem(shipped_sources(), "thermal-plate", PLATE.replace("version = 1", "version = 2"))
     catalogue.install_shipped()
     catalogue.install_shipped()
-    assert list(ProcedureVersion.objects.values("id", "source"))[:-1] == before
-    assert (own.version, ProcedureVersion.objects.last().definition.version) == (2, 3)
+    assert list(ProcedureVersion.objects.order_by("id").values("id", "source"))[:-1] == before
+    assert (own.version, ProcedureVersion.objects.latest("id").definition.version) == (2, 3)
     assert list(faults()) == []
 
 

@@ -147,4 +147,5 @@ def test_lists_use_a_fixed_number_of_queries(lab, as_, queue):
                 found[who, url] = len(queries)
         return found
 
+    counts()  # the trail's first page now holds only entries of records
     assert counts() == counts()

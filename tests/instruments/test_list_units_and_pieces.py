@@ -5,6 +5,7 @@ import io
 import openpyxl
 import pytest
 
+from instruments.list_figures import is_summed_up, split_accuracy
 from instruments.list_import import import_listing
 from instruments.list_reading import read_listing
 from instruments.list_words import interval_months
@@ -131,3 +132,10 @@ def test_a_refused_list_names_its_line(lab, as_):
     assert "line 3: A quotation" in text_of(
         as_("technician").post("/import/standards/", {"file": upload("l", content)})
     )
+
+
+def test_a_specifications_summary_is_never_read_as_a_plain_mpe():
+    summary = "DCV MPE ±[(20～50) ppm + (0.001～0.6) mV]; R MPE ±[28 ppm]"
+    assert (is_summed_up(summary), split_accuracy(f"U = 0.1 V (k = 2); {summary}")) == (True, {"U": "0.1 V", "k": "2"})
+    for plain in ("MPE ±0.2 ℃", "F1; MPE ±0.2 mg", "0.1级 MPE ±0.2 kPa", "U=0.1 g (k=2) MPE ±0.2 g"):
+        assert (is_summed_up(plain), split_accuracy(plain)["mpe"][:3]) == (False, "0.2")

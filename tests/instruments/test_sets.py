@@ -60,4 +60,4 @@ def test_a_calibrators_limits_are_stated_whole_for_each_function():
     rows = [("DCV", "mV", "20", "0.001"), ("DCV", "V", "50", "0.0006"), ("R", "kΩ", "28", "0")]
     specification = [dict(zip(("function", "unit", "ppm", "floor"), row, strict=True)) for row in rows]
     calibration = Calibration(standard=Standard(unit="V"), specification=specification)
-    assert calibration.accuracy_text() == "DCV MPE ±[(20～50) ppm + (0.001～0.6) mV]; R MPE ±28 ppm"
+    assert calibration.accuracy_text() == "DCV MPE ±[(20～50) ppm + (0.001～0.6) mV]; R MPE ±[28 ppm]"

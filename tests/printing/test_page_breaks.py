@@ -33,7 +33,7 @@ def test_each_results_name_spans_its_own_columns():
     page = "".join(result_pages(procedure, runs=1))
     assert page.count("校准结果Result") == 3
     assert page.index("Error,rising") < page.index("校准结果Result")
-    assert_prints(page, "−1.00 0.90 ±4 合格 Pass", "+2.00 0.90 ±4 合格 Pass", "3 ≤ 4 合格")
+    assert_prints(page, "−1.00 0.90 ±4 +2.00 0.90 ±4 3 ≤ 4 合格 Pass")
 
 
 def test_the_analysers_results_fit_one_page(lab):

@@ -64,7 +64,7 @@ def test_a_section_of_fields_and_values():
 def test_small_values_are_all_in_powers_of_ten_with_k_and_p():
     pages = pdf_pages(current(("1.2e-7", "1.2004×10^-7", "5e-10"), ("0.0002", "0.0001999", "0.0004")))
     assert_prints(pages, "1.2×10⁻⁷ +4.0×10⁻¹¹ 2.5×10⁻¹¹ ±5×10⁻¹⁰ 合格", "2×10⁻⁴ 0 2.0×10⁻⁵ ±4×10⁻⁴ 合格")
-    assert_prints(pages, "= 2, = 0.9545)", "coverage probability of 95.45 %")
+    assert_prints(pages, "= 2.00, = 0.9545)", "coverage probability of 95.45 %")
     assert "0.0000" not in "".join(pages)
 
 

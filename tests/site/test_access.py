@@ -154,7 +154,10 @@ def address(lab):
 
 
 @pytest.mark.parametrize("letter", PEOPLE)
-def test_walk(lab, as_, api, address, letter):
+def test_walk(lab, as_, api, address, letter, monkeypatch):
+    monkeypatch.setattr(
+        "authoring.views.validation_report_pdf", lambda: b"%PDF"
+    )  # it takes seconds, and has its own test
     who, wrong = PEOPLE[letter], []
     browser, caller = (as_(who), api(who)) if who else (Client(), APIClient())
     for name, entry in routes():

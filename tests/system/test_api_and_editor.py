@@ -40,7 +40,7 @@ def test_the_editor_shows_mistakes_and_results_as_they_are_typed(lab, visit):
     assert editor.evaluate("e => e.value.slice(e.selectionStart, e.selectionEnd)") == 'value = "mean(reading)"'
     editor.fill(source.replace("nominal = 10,", "nominal = 9,"))
     expect(figure(page, "sections.points.p1.error:value")).to_have_text("+1.100")
-    expect(page.frame_locator("iframe").locator(".figures")).to_contain_text("1.100")
+    expect(page.frame_locator("iframe").get_by_text("+1.100")).to_be_attached()
 
 
 def test_generated_requests_find_no_server_error(lab, tmp_path):

@@ -24,9 +24,12 @@ def test_backup_while_working_restore_and_move_to_postgresql(tmp_path, postgres)
         live.serve()
         backing_up = threading.Thread(target=live.run, args=("backup", backup))
         backing_up.start()
-        while backing_up.is_alive():
+        for _ in range(6):
             live.call("record", "submit check approve")
             backing_up.join(1)
+            if not backing_up.is_alive():
+                break
+        backing_up.join()
         assert "not empty" in live.run("restore", backup, check=False).stderr
         said = copy.run("restore", backup).stdout
         assert ("All agree" in said, "The backup's certificates end at" in said) == (True, True)

@@ -18,8 +18,7 @@ def test_a_large_log_is_read_by_a_worker_as_pointed_at(site, visit):
     file = {"name": "run.csv", "mimeType": "text/csv", "buffer": f"Ofen 7\nTakt;Ist;Remark\n{rows}".encode()}
     page.locator(f'form[action$="/logs/{RATE}/"] [type="file"]').set_input_files(file)
     expect(page.locator("progress")).to_be_visible()
-    page.get_by_text("How the file is read").click(timeout=60_000)
-    page.get_by_label("The names are in row 2", exact=True).check()
+    page.get_by_label("The names are in row 2", exact=True).check(timeout=60_000)
     page.get_by_label("Column of times").select_option("1")
     page.get_by_label("Unit of a time that is a number").select_option("ms")
     page.get_by_label("Unit of column 2").fill("°C")

@@ -229,6 +229,7 @@ def test_weights_are_picked_on_a_tablet(lab, visit):
 
 
 def test_monte_carlo_runs_without_leaving_the_record(page):
+    page.locator("[data-budget]").first.evaluate("link => link.scrollIntoView()")
     page.locator("[data-budget]").first.click()
     page.get_by_role("button", name="Run Monte Carlo").click()
     expect(page.locator("dialog")).to_contain_text("Shortest interval")

@@ -119,7 +119,7 @@ def test_a_plate_from_typed_readings_to_the_customers_pdf(site, visit):
         "rate.p1.rate",
         "timer.p1.indication_error",
     ]
-    assert [figure(technician, f"sections.{item}:U").inner_text() for item in items] == [
+    assert [figure(technician, f"sections.{item}:U").text_content() for item in items] == [
         "0.5",
         "0.5",
         "0.2",
@@ -217,7 +217,8 @@ def test_the_demo(site, visit):
         "Cancelled",
     }
     page.goto("/certificates/")
-    assert set(page.locator(".badge").all_inner_texts()) == {"Valid", "Replaced", "Withdrawn", "Pass"}
+    badges = set(page.locator(".badge").all_inner_texts()) - {"Being issued"}  # the worker is still on the newest
+    assert badges == {"Valid", "Replaced", "Withdrawn", "Pass", "Fail"}
     assert all("SPECIMEN" in text for text in pdf_pages(page.request.get("/certificates/1/certificate.pdf").body()))
     assert "All agree" in site.run("verify").stdout
 

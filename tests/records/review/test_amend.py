@@ -76,10 +76,10 @@ def test_the_calibrator_stays_through_two_amendments(lab, failed):
 
 
 def test_facts_that_are_not_on_the_record(lab, failed):
-    Laboratory.objects.update(address="新址", accreditation="L0001", logo=None)
+    Laboratory.objects.update(address="新址", phone="0000", logo=None)
     changes = changes_of(amended(lab, failed, {"sections.points.p1": "9", "sections.runs.p1": ""}))
     assert changes.pop("Laboratory · Address") == ("示例市样本区演示路 1 号", "新址")
-    assert changes.pop("Accreditation number") == ("", "L0001")
+    assert changes.pop("Laboratory · Phone") == ("", "0000")
     assert changes.pop("Logo")[1] == ""
     assert changes.pop("Indication error · Order of the points") == ("#1, #2", "#2, #1")
     assert changes["Rising and falling · 800.0 kPa · Hysteresis"] == ("3 kPa; 限值 Limit ≤ 1.6 kPa; 不合格 Fail", "")
@@ -106,7 +106,7 @@ def leaves(node, path=()):
 
 
 def altered(value):
-    swaps = {"pass": "fail", "fail": "pass", "undecided": "pass", "items": "points", "points": "items"}
+    swaps = {"pass": "fail", "fail": "pass", "undecided": "pass", "items": "points", "points": "items", "both": "zh"}
     if isinstance(value, bool):
         return not value
     if isinstance(value, date):
