@@ -7,6 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from accounts import audit
 from certificates import issuing, tasks
 from certificates.models import Batch, Certificate
 from certificates.verification import faults
@@ -147,5 +148,6 @@ def test_lists_use_a_fixed_number_of_queries(lab, as_, queue):
                 found[who, url] = len(queries)
         return found
 
-    counts()  # the trail's first page now holds only entries of records
+    for _ in range(100):  # so that the trail's first page has no entry of the founding, which names people
+        audit.log(lab.manager, "changed", lab.manager)
     assert counts() == counts()

@@ -120,7 +120,7 @@ def test_a_case_from_the_finding_to_its_close(lab, as_):
     assert early.certificate.number not in page
     assert page.count("A verdict moves") == 3
     # The reference was really 1.5 kPa higher, so −3.00 becomes −4.50, beyond ±4.
-    assert "−3.00 kPa, U = 0.90 kPa (k = 2); 限值 Limit ±4 kPa; 合格 Pass → −4.50 kPa, U = 0.61 kPa" in page
+    assert "−3.00 kPa → −4.50 kPa; U = 0.90 kPa (k = 2) → U = 0.61 kPa (k = 2); Pass → Fail" in page
 
     def settle(record, **typed):
         return manager.post(url, {"certificate": record.certificate.pk, "reason": "standard was off"} | typed)

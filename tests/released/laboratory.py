@@ -10,7 +10,13 @@ from budgets.models import ProcedureVersion, SavedBudget
 from calibration_site.demo.laboratory import DATA
 from certificates import issuing
 from certificates.models import Certificate
+from instruments import register
+from instruments.models import Finding
+from orders.models import Order
+from records.certificate import designs
+from records.certificate.document import Design
 from records.models import Record
+from tests.orders import support as orders
 from tests.support import ISSUED, TOP, advance, body
 from tests.system import inside
 
@@ -28,16 +34,28 @@ def fill():
     advance(lab, lab.draft(own.code, "plate"), ISSUED)
 
     advance(lab, lab.draft("thermal-plate", "plate"), f"{ISSUED} amend submit return")
-    for code, instrument in {facts["code"]: facts["instrument"] for facts in DATA["records"]}.items():
-        advance(lab, lab.draft(code, instrument), "submit check approve")
+    lab.authorise_verification()
+    for code, facts in {facts["code"]: facts for facts in DATA["records"]}.items():
+        advance(lab, lab.draft(code, facts["instrument"], example=facts.get("example", 0)), "submit check approve")
     saved.save_budget(lab.technician, SavedBudget(**DATA["budgets"][0]))
     create_token(lab.technician, "frozen")
+
+    designs.publish(lab.manager, Design(languages="zh", colour="#803020", edge_seal=True))
+    catalogue.change_settings(lab.manager, lab.versions["indication-error"], scope=[{"item": "*"}])
+    orders.handed_back(lab, "caliper")
+    first, _left_as_a_draft = orders.opened(lab, orders.receive(lab, "01", "02"))
+    orders.calibrate(lab, first)
+    register.set_status(lab.technician, lab.standards["pressure"], "out_of_tolerance", orders.day(-9), "drifted")
 
 
 def statuses_of_pages():
     client = Client(HTTP_HOST="127.0.0.1")
     client.force_login(User.objects.get(username="technician"), "django.contrib.auth.backends.ModelBackend")
-    rows = [row for model in (Record, Certificate, ProcedureVersion, SavedBudget) for row in model.objects.all()]
+    rows = [
+        row
+        for model in (Record, Certificate, ProcedureVersion, SavedBudget, Order, Finding)
+        for row in model.objects.all()
+    ]
     addresses = ["/", "/audit/", *(row.get_absolute_url() for row in rows)]
     addresses += [f"{record.get_absolute_url()}record.xlsx" for record in Record.objects.all()]
     answers = {address: client.get(address) for address in addresses}
