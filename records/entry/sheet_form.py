@@ -100,7 +100,8 @@ class Form:
     def _pick(self, path: str, spec: FieldSpec | Role, filled: Any) -> Cell:
         if self.register is None:
             return self.cell(path, kind="text", text=(filled or {}).get("name", ""))
-        options = self.register.standards(spec, self.addresses[path].unit, self.cells.get(path, ""))
+        unit = self.addresses.unit(spec.unit, CellPath(path).point_path)
+        options = self.register.standards(spec, unit, self.cells.get(path, ""))
         return self.cell(path, kind="weights" if getattr(spec, "combine", False) else "choice", options=options)
 
     @property

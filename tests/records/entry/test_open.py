@@ -1,7 +1,9 @@
 """Opening a record."""
 
+import lxml.html
 import pytest
 
+from instruments.models import Standard
 from records.models import Record
 from records.review.snapshots import content_of
 from tests.records.support import POINT
@@ -29,3 +31,21 @@ def test_a_new_record_takes_the_last_ones_set_up_and_no_reading(lab, plate, as_)
         for path in cells
         if any(word in path for word in ("display", "channels", "study", "seconds", "environment", "prechecks"))
     ]
+
+
+def units_offered(as_, record, role):
+    page = lxml.html.fromstring(as_("technician").get(record.get_absolute_url()).content)
+    offered = [value for value in page.xpath(f'//select[@name="standards.{role}"]/option/@value') if value]
+    return set(Standard.objects.filter(pk__in=offered).values_list("unit", flat=True))
+
+
+def test_a_role_is_offered_the_standards_of_its_quantity(plate, as_):
+    assert units_offered(as_, plate, "timer") == {"s"}
+    assert units_offered(as_, plate, "thermometer") == {"℃"}
+
+
+def test_a_role_in_the_instruments_unit_is_offered_what_converts_to_it(lab, as_):
+    record = lab.draft("indication-error", "gauge")
+    reference = Standard.objects.get(pk=record.cells["standards.reference"])
+    lab.type(record, {"instrument.unit": "psi", "standards.reference": ""})
+    assert units_offered(as_, record, "reference") == {reference.unit}
