@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import thermocouple_its90
-from scipy.optimize import brentq
 
 from budgets.engine.formulas.parsing import Node, parse
 from common.numbers import significant
@@ -97,6 +96,8 @@ def root(function: Callable[[Fraction], Fraction], low: Fraction, high: Fraction
         return min(max(Fraction(x), min(low, high)), max(low, high))
 
     tolerance = float(abs(high - low)) * 1e-17 or 1e-300
+    from scipy.optimize import brentq  # it would add a third of a second to every start
+
     found = brentq(
         lambda x: float(function(within(x))), float(low), float(high), xtol=tolerance, maxiter=200, disp=False
     )
