@@ -1,4 +1,5 @@
 import copy
+import gc
 
 import pytest
 from django.conf import settings
@@ -12,6 +13,7 @@ from api.tokens import create_token
 from calibration_site.demo.laboratory import DATA, Demo
 from tests.support import ISSUED, PASSWORD, advance
 
+gc.set_threshold(50_000)  # at Python's own rate, collecting takes a fifth of the tests' time
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=200, database=None)
 hypothesis_settings.load_profile("seeded")
 

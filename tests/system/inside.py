@@ -1,5 +1,7 @@
 """Functions that `Site.call` runs inside an installation, to set a scene or to look at the outcome."""
 
+import pickle
+
 from celery import current_app
 from django.apps import apps
 from django.contrib.sessions.models import Session
@@ -27,6 +29,16 @@ def found():
     startup.prepare()
     with audit.changing():
         lab = Demo(dict.fromkeys(DATA["people"], PASSWORD))
+
+
+def pickled_lab():
+    return pickle.dumps(lab)
+
+
+def take_over(pickled):
+    """In place of `found`, in a copy of an installation."""
+    global lab
+    lab = pickle.loads(pickled)
 
 
 def record(steps="", code="thermal-plate", instrument="plate"):

@@ -57,10 +57,11 @@ class Postgres:
     def url(self, name="postgres"):
         return f"postgres://calibook@127.0.0.1:{self.port}/{name}"
 
-    def new_database(self):
+    def new_database(self, copy_of="template1"):
+        """`copy_of` is the name or the URL of a database that nobody is using."""
         self.count += 1
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE lab{self.count}")
+            connection.execute(f"CREATE DATABASE lab{self.count} TEMPLATE {copy_of.rpartition('/')[2]}")
         return self.url(f"lab{self.count}")
 
 

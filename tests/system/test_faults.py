@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import sys
 import urllib.error
 import urllib.request
@@ -20,11 +21,21 @@ def redis():
         yield server
 
 
-@pytest.fixture
-def production(tmp_path, postgres, redis):
-    settings = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url, "CALIBOOK_SWEEP_SECONDS": "2"}
-    with Site(tmp_path, **settings) as site:
+@pytest.fixture(scope="module")
+def original(tmp_path_factory, postgres):
+    """An installation to copy, since founding one takes longer than most of these tests."""
+    with Site(tmp_path_factory.mktemp("original"), DATABASE_URL=postgres.new_database()) as site:
         site.call("found")
+        return site, site.call("pickled_lab")
+
+
+@pytest.fixture
+def production(tmp_path, postgres, redis, original):
+    first, lab = original
+    database = postgres.new_database(copy_of=first.environment["DATABASE_URL"])
+    with Site(tmp_path, DATABASE_URL=database, REDIS_URL=redis.url, CALIBOOK_SWEEP_SECONDS="2") as site:
+        shutil.copytree(first.data, site.data)
+        site.call("take_over", lab)
         yield site
 
 
