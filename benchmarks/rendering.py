@@ -15,7 +15,7 @@ from certificates.paper import Paper
 from printing.pdf import style_sheet_text
 from tests.system.services import chromium
 
-ROUNDS, WARM_UP = 15, 3
+ROUNDS, WARM_UP = 40, 3
 
 
 @contextmanager
