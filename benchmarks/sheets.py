@@ -57,7 +57,7 @@ class Clerk(Browser):
 
 def _growth(clerks: dict[str, Clerk]) -> Figures:
     ways = {f"{step}_{size}_ms": getattr(clerk, step) for size, clerk in clerks.items() for step in STEPS}
-    times = side_by_side(ways, 3, 1)
+    times = side_by_side(ways, 5, 1)
     return times | {"sheet_at_10x": max(times[f"{step}_20k_ms"] / times[f"{step}_2k_ms"] for step in STEPS)}
 
 

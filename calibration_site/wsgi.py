@@ -1,3 +1,4 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
@@ -7,3 +8,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "calibration_site.settings")
 application = get_wsgi_application()
 # Import every view now, so that gunicorn's workers share them and no first request is slow.
 get_resolver().url_patterns  # noqa: B018
+# A large sheet makes millions of objects. At its usual rate the collector would go over them, and over all the
+# loaded code, again and again.
+gc.freeze()
+gc.set_threshold(10_000)

@@ -135,7 +135,9 @@ def render_pdf(
             if page_css:
                 document = lay_out(source, document.further_css + page_css(len(document.pages)))
             pdf: bytes = document.write_pdf(**options)
-    if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
+            missing = [chr(code) for font in document.fonts.values() for code in font.missing]
+            del document  # so that the next collection frees it
+    if missing:
         raise Refusal(fonts.no_glyphs(missing), "no_glyph")
     return pdf
 
