@@ -14,6 +14,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks.installation import Browser, founded
 from benchmarks.saving import Typist
 from benchmarks.timing import Figures, side_by_side
+from tests.system.services import kill_group
 
 POINTS = {"2k": 20, "20k": 200}  # a point of both sections has 94 cells, and 200 points are the most
 STEPS = ("create", "open", "paste", "submit")
@@ -97,12 +98,15 @@ def measure(folder: Path) -> Figures:
             size: Typist(site, *site.call("benchmarks.scenes.plate_of", *shape)) for size, shape in shapes.items()
         }
         clerks = {size: Clerk(site, points) for size, points in POINTS.items()}
+        # A process remembers the records that it has computed. With two, chance would decide which size gains by that.
+        alone = site.web("--workers", "1")
+        figures = _growth(clerks)
+        kill_group(alone)
         site.web()
-        figures = side_by_side(
+        figures |= side_by_side(
             {f"keystroke_{size}_ms": partial(_save, typist) for size, typist in typists.items()}, 60, 20
         )
         figures["keystroke_large_vs_small"] = figures["keystroke_large_ms"] / figures["keystroke_small_ms"]
-        figures |= _growth(clerks)
         figures["save_beside_20k_ms"] = _colleagues_wait(clerks["20k"], typists["small"])
         return figures | _key_to_paint(site, typists)
 

@@ -171,8 +171,8 @@ class Site(ExitStack):
     def serve(self, *options):
         return self.serving(self.start("serve", "--port", self.port, *options))
 
-    def web(self):
-        return self.serving(self.start("web", "--bind", f"127.0.0.1:{self.port}"))
+    def web(self, *options):
+        return self.serving(self.start("web", "--bind", f"127.0.0.1:{self.port}", *options))
 
     def call(self, function, *arguments):
         """Run a function of `inside.py` in a process that has this installation's settings."""
