@@ -64,7 +64,7 @@ def main(site, browser):
     for name, language in (("record.png", "en"), ("zh/record.png", "zh-hans")):
         page = visit("technician", f"/records/{shown['draft']}/", language)
         page.wait_for_load_state("networkidle")
-        page.locator("[id='sections.temperature.p1']").evaluate("point => point.scrollIntoView({block: 'center'})")
+        page.locator("[data-point='sections.temperature.p1']").evaluate("point => point.scrollIntoView()")
         take(page, name)
 
     page = visit("technician", "/orders/new/")
