@@ -1,5 +1,6 @@
 """The `calibook` command."""
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,7 @@ _WITHOUT_DATA = {"compute", "budget", "read_log", "help", "--help", "-h"}
 
 
 def main() -> None:
+    gc.set_threshold(10_000)  # at the usual rate, collecting takes a quarter of the start
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "calibration_site.settings")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
